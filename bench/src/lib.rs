@@ -1,0 +1,1 @@
+//! Benchmarks of goshawk, and comparisons with its peers.

@@ -1,0 +1,1 @@
+//! The AXI core of goshawk's FPGA engine, and its register map.

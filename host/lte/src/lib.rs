@@ -1,0 +1,32 @@
+//! LTE's downlink control channels as pure functions and types: no I/O and no threads.
+//!
+//! Clause numbers refer to 3GPP TS 36.211 (physical channels), TS 36.212 (coding) and
+//! TS 36.213 (procedures).
+
+pub mod coding;
+pub mod crs;
+pub mod modulation;
+pub mod pbch;
+pub mod pcfich;
+pub mod region;
+pub mod sequence;
+pub mod sync;
+
+mod cell;
+mod frame;
+mod identity;
+mod payload;
+
+pub use cell::{Bandwidth, Cell, CyclicPrefix, Duplex, PhichDuration, PhichResource, Ports};
+pub use frame::{Re, SubframeKind, SubframeTime, TddConfig};
+pub use identity::{AggregationLevel, Pci, Rnti};
+pub use payload::Payload;
+
+/// Subcarriers in a physical resource block (PRB).
+pub const SUBCARRIERS_PER_PRB: usize = 12;
+
+/// Subcarrier spacing.
+pub const SUBCARRIER_HZ: f64 = 15_000.0;
+
+/// Coded bits in one PDCCH control channel element (CCE).
+pub const BITS_PER_CCE: usize = 72;

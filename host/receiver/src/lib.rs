@@ -1,0 +1,1 @@
+//! IQ samples in, the DCIs of every LTE cell out.

@@ -1,0 +1,1 @@
+//! An LTE downlink transmitter and fading channels, with a truth list.

@@ -1,0 +1,1 @@
+//! The WGSL compute shaders of goshawk's GPU engine.
