@@ -1,0 +1,55 @@
+//! The flags that choose an engine.
+
+use std::iter;
+use std::path::PathBuf;
+
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use goshawk_engine::{Backend, Engine, EngineError, EngineOptions};
+
+/// A back end and its device.
+#[derive(clap::Args)]
+#[command(next_help_heading = "Engine")]
+pub(crate) struct EngineArgs {
+    /// The engine; one asked for by name never falls back to another
+    #[arg(long, default_value = "auto", value_parser = backend_parser())]
+    pub(crate) backend: Backend,
+    #[command(flatten)]
+    pub(crate) device: DeviceArgs,
+}
+
+impl EngineArgs {
+    pub(crate) fn open(&self) -> Result<Box<dyn Engine>, EngineError> {
+        self.backend.open(&self.device.options())
+    }
+}
+
+/// Which device each back end opens.
+#[derive(clap::Args)]
+pub(crate) struct DeviceArgs {
+    /// gpu: the adapter's index in `goshawk devices`, or a part of its name
+    #[arg(long)]
+    adapter: Option<String>,
+    /// fpga: the stem of the XDMA nodes, such as /dev/xdma0, or a mappable window such as /dev/uio0
+    #[arg(long, value_name = "PATH")]
+    device: Option<PathBuf>,
+    /// fpga-sim: decoder lanes in the simulated core
+    #[arg(long, value_name = "N")]
+    lanes: Option<usize>,
+}
+
+impl DeviceArgs {
+    pub(crate) fn options(&self) -> EngineOptions {
+        let mut options = EngineOptions::default();
+        options.adapter.clone_from(&self.adapter);
+        options.device.clone_from(&self.device);
+        options.lanes = self.lanes;
+        options
+    }
+}
+
+/// Accepts the name of any back end.
+pub(crate) fn backend_parser() -> impl TypedValueParser<Value = Backend> {
+    let all = || iter::once(Backend::Auto).chain(Backend::NAMED.iter().copied());
+    PossibleValuesParser::new(all().map(Backend::name))
+        .map(move |name| all().find(|backend| backend.name() == name).unwrap_or_default())
+}

@@ -1,0 +1,32 @@
+//! Exit statuses.
+
+use std::process::ExitCode;
+
+use goshawk_engine::EngineError;
+
+/// How a command ended.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Status {
+    Done = 0,
+    /// No cell was found, or a verification failed.
+    Negative = 1,
+    BadInput = 2,
+    DeviceFailure = 3,
+}
+
+impl Status {
+    /// The status for a command that failed with `error`.
+    pub(crate) fn of(error: &anyhow::Error) -> Self {
+        if error.chain().any(|cause| cause.is::<EngineError>()) {
+            Self::DeviceFailure
+        } else {
+            Self::BadInput
+        }
+    }
+}
+
+impl From<Status> for ExitCode {
+    fn from(status: Status) -> Self {
+        Self::from(status as u8)
+    }
+}

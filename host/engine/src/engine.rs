@@ -1,0 +1,93 @@
+//! The interface of the engines, and the choice between them.
+
+use std::path::PathBuf;
+
+use crate::reference::ReferenceEngine;
+use crate::{Batch, Decoded, EngineError};
+
+/// Decodes batches. Several may be submitted before the first is collected.
+pub trait Engine: Send {
+    /// The back end that this engine belongs to.
+    fn backend(&self) -> Backend;
+
+    /// The instruction set, adapter or device in use, in one line. It says so if that is a
+    /// software adapter or a simulation.
+    fn description(&self) -> String;
+
+    /// Starts on `batch`, which the caller may change as soon as this returns.
+    fn submit(&mut self, batch: &Batch) -> Result<(), EngineError>;
+
+    /// Waits for the oldest batch not yet collected, and replaces `decoded` with its result.
+    fn collect(&mut self, decoded: &mut Decoded) -> Result<(), EngineError>;
+
+    /// Submits one batch and waits for it. No other batch may be waiting.
+    fn decode(&mut self, batch: &Batch, decoded: &mut Decoded) -> Result<(), EngineError> {
+        self.submit(batch)?;
+        self.collect(decoded)
+    }
+}
+
+/// A kind of engine.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Backend {
+    /// The best one here. It never prefers a software GPU adapter to [`Backend::Cpu`].
+    #[default]
+    Auto,
+    /// The plain, slow definition.
+    Reference,
+    /// Vector instructions, on the threads of the current rayon pool.
+    Cpu,
+    /// WGSL compute shaders.
+    Gpu,
+    /// The FPGA core's RTL under Verilator.
+    FpgaSim,
+    /// The FPGA core on a board.
+    Fpga,
+}
+
+/// Which device a back end opens.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct EngineOptions {
+    /// `gpu`: the adapter's index, or a part of its name.
+    pub adapter: Option<String>,
+    /// `fpga`: the stem of the XDMA nodes, or a mappable window.
+    pub device: Option<PathBuf>,
+    /// `fpga-sim`: the decoder lanes of the simulated core.
+    pub lanes: Option<usize>,
+}
+
+impl Backend {
+    /// Every back end that has a name of its own.
+    pub const NAMED: &[Self] = &[Self::Reference, Self::Cpu, Self::Gpu, Self::FpgaSim, Self::Fpga];
+
+    /// The name on the command line.
+    pub const fn name(self) -> &'static str {
+        match self {
+            Self::Auto => "auto",
+            Self::Reference => "reference",
+            Self::Cpu => "cpu",
+            Self::Gpu => "gpu",
+            Self::FpgaSim => "fpga-sim",
+            Self::Fpga => "fpga",
+        }
+    }
+
+    /// Opens an engine. A back end that is asked for by name never falls back to another.
+    pub fn open(self, _options: &EngineOptions) -> Result<Box<dyn Engine>, EngineError> {
+        match self {
+            Self::Auto | Self::Reference => Ok(Box::new(ReferenceEngine::default())),
+
+            Self::Cpu => Err(self.unavailable("this build does not include it")),
+
+            Self::Gpu => Err(self.unavailable("this build does not include it")),
+
+            Self::FpgaSim | Self::Fpga => Err(self.unavailable("this build does not include it")),
+        }
+    }
+
+    pub(crate) fn unavailable(self, reason: impl Into<String>) -> EngineError {
+        EngineError::Unavailable { backend: self.name(), reason: reason.into() }
+    }
+}

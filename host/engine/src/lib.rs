@@ -1,0 +1,20 @@
+//! Batch decoders for LTE's control channels. Every engine gives the same bits.
+//!
+//! A [`Batch`] holds resource elements, RE maps and candidates. An [`Engine`] turns it into one
+//! [`Verdict`] per candidate. The [`reference`](mod@reference) engine defines the arithmetic.
+
+pub mod arithmetic;
+pub mod reference;
+
+mod batch;
+mod engine;
+mod error;
+mod map;
+mod split;
+mod verdict;
+
+pub use batch::{Batch, Candidate, GridId, GridShape, Iq};
+pub use engine::{Backend, Engine, EngineOptions};
+pub use error::{BatchError, EngineError};
+pub use map::{MapEntry, ReMap};
+pub use verdict::{Decoded, Verdict};

@@ -1,0 +1,150 @@
+//! Cuts a batch into parts that fit a device, and joins their results.
+
+use std::collections::HashMap;
+use std::ops::Range;
+
+use crate::batch::Run;
+use crate::{Batch, BatchError, Candidate, Decoded, EngineError, GridId, Verdict};
+
+/// The size of a batch, or the most that a device holds at once.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Extent {
+    pub(crate) elements: usize,
+    /// Entries of all distinct maps together.
+    pub(crate) map_entries: usize,
+    /// Soft bits of all runs, given ones and padding included.
+    pub(crate) soft_bits: usize,
+    pub(crate) runs: usize,
+    pub(crate) candidates: usize,
+}
+
+impl Extent {
+    pub(crate) fn of(batch: &Batch) -> Self {
+        Self {
+            elements: batch.elements.len(),
+            map_entries: batch.maps.iter().map(|map| map.entries().len()).sum(),
+            soft_bits: batch.soft_len(),
+            runs: batch.runs.len(),
+            candidates: batch.candidates.len(),
+        }
+    }
+
+    /// Fails with the first resource of which `self` needs more than `capacity` has.
+    pub(crate) fn check_fits(self, capacity: Self) -> Result<(), EngineError> {
+        [
+            ("grid elements", self.elements, capacity.elements),
+            ("map entries", self.map_entries, capacity.map_entries),
+            ("soft bits", self.soft_bits, capacity.soft_bits),
+            ("runs", self.runs, capacity.runs),
+            ("candidates", self.candidates, capacity.candidates),
+        ]
+        .into_iter()
+        .find(|(_, needed, capacity)| needed > capacity)
+        .map_or(Ok(()), |(what, needed, capacity)| {
+            Err(EngineError::TooLarge { what, needed, capacity })
+        })
+    }
+}
+
+/// Where a part lies in the whole batch.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Origin {
+    first_candidate: u32,
+    first_soft: usize,
+}
+
+impl Origin {
+    /// Appends the result of this part to those of the parts before it.
+    pub(crate) fn append(self, part: &Decoded, whole: &mut Decoded) {
+        whole.verdicts.extend(part.verdicts.iter().map(|verdict| Verdict {
+            candidate: verdict.candidate + self.first_candidate,
+            ..*verdict
+        }));
+        // A run whose candidates span several parts is demodulated in each.
+        whole.soft_bits.truncate(self.first_soft);
+        whole.soft_bits.extend_from_slice(&part.soft_bits);
+    }
+}
+
+/// Cuts `batch` into parts within `capacity`, in order. A batch without runs has no parts.
+pub(crate) fn split(batch: &Batch, capacity: Extent) -> Result<Vec<(Origin, Batch)>, EngineError> {
+    let mut parts: Vec<Part> = Vec::new();
+    for &run in &batch.runs {
+        let mut candidates = run.candidates();
+        loop {
+            let taken =
+                candidates.start..candidates.end.min(candidates.start + capacity.candidates.max(1));
+            let fits = |part: &Part| part.extent_with(batch, run, taken.len()).check_fits(capacity);
+            let continues_run = taken.start > run.candidates().start;
+            let mut part = match parts.pop_if(|part| !continues_run && fits(part).is_ok()) {
+                Some(part) => part,
+                None => Part::starting_at(batch, run, taken.start),
+            };
+            fits(&part)?;
+            candidates.start = taken.end;
+            part.push(batch, run, taken).expect("a part of a valid batch is valid");
+            parts.push(part);
+            if candidates.is_empty() {
+                break;
+            }
+        }
+    }
+    Ok(parts.into_iter().map(|part| (part.origin, part.batch)).collect())
+}
+
+struct Part {
+    origin: Origin,
+    batch: Batch,
+    /// This part's copy of each grid of the whole batch that it uses.
+    grids: HashMap<u32, GridId>,
+}
+
+impl Part {
+    fn starting_at(whole: &Batch, run: Run, first_candidate: usize) -> Self {
+        let mut batch = Batch::default();
+        batch.return_soft_bits(whole.returns_soft_bits);
+        let origin =
+            Origin { first_candidate: first_candidate as u32, first_soft: run.first_soft as usize };
+        Self { origin, batch, grids: HashMap::new() }
+    }
+
+    fn extent_with(&self, whole: &Batch, run: Run, candidates: usize) -> Extent {
+        let mut extent = Extent::of(&self.batch);
+        extent.runs += 1;
+        extent.candidates += candidates;
+        extent.soft_bits += (run.len as usize).next_multiple_of(4);
+        if !run.is_given() {
+            let map = &whole.maps[run.source as usize];
+            if self.batch.maps.iter().all(|held| held.id() != map.id()) {
+                extent.map_entries += map.entries().len();
+            }
+            if !self.grids.contains_key(&run.grid) {
+                extent.elements += whole.grids[run.grid as usize].shape().elements();
+            }
+        }
+        extent
+    }
+
+    fn push(
+        &mut self,
+        whole: &Batch,
+        run: Run,
+        candidates: Range<usize>,
+    ) -> Result<(), BatchError> {
+        if run.is_given() {
+            self.batch.push_soft_bits(whole.given_soft_bits(run))?;
+        } else {
+            let grid = whole.grids[run.grid as usize];
+            let copy = match self.grids.get(&run.grid) {
+                Some(&copy) => copy,
+                None => self.batch.push_grid(grid.shape(), &whole.elements[grid.elements()])?,
+            };
+            self.grids.insert(run.grid, copy);
+            self.batch.push_mapped_run(copy, &whole.maps[run.source as usize], run.shift as u8)?;
+        }
+        whole.candidates[candidates].iter().try_for_each(|candidate| {
+            self.batch
+                .push_candidate(Candidate { start: candidate.start - run.first_soft, ..*candidate })
+        })
+    }
+}
