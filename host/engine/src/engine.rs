@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use crate::reference::ReferenceEngine;
-use crate::{Batch, Decoded, EngineError};
+use crate::{Batch, Decoded, EngineError, Profile};
 
 /// Decodes batches. Several may be submitted before the first is collected.
 pub trait Engine: Send {
@@ -24,6 +24,11 @@ pub trait Engine: Send {
     fn decode(&mut self, batch: &Batch, decoded: &mut Decoded) -> Result<(), EngineError> {
         self.submit(batch)?;
         self.collect(decoded)
+    }
+
+    /// What the batch collected last cost, if this engine works on a device.
+    fn profile(&self) -> Option<Profile> {
+        None
     }
 }
 
@@ -52,6 +57,8 @@ pub enum Backend {
 pub struct EngineOptions {
     /// `gpu`: the adapter's index, or a part of its name.
     pub adapter: Option<String>,
+    /// `gpu`: whether to fill [`Profile::stages`] from timestamp queries, at a small cost.
+    pub time_stages: bool,
     /// `fpga`: the stem of the XDMA nodes, or a mappable window.
     pub device: Option<PathBuf>,
     /// `fpga-sim`: the decoder lanes of the simulated core.

@@ -10,6 +10,7 @@ mod batch;
 mod engine;
 mod error;
 mod map;
+mod profile;
 mod split;
 mod verdict;
 
@@ -17,4 +18,5 @@ pub use batch::{Batch, Candidate, GridId, GridShape, Iq};
 pub use engine::{Backend, Engine, EngineOptions};
 pub use error::{BatchError, EngineError};
 pub use map::{MapEntry, ReMap};
+pub use profile::Profile;
 pub use verdict::{Decoded, Verdict};
