@@ -9,6 +9,7 @@ pub mod modulation;
 pub mod pbch;
 pub mod pcfich;
 pub mod region;
+pub mod search_space;
 pub mod sequence;
 pub mod sync;
 
