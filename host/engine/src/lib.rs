@@ -5,6 +5,8 @@
 
 pub mod arithmetic;
 pub mod reference;
+#[doc(hidden)]
+pub mod workload;
 
 mod batch;
 mod engine;
