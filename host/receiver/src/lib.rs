@@ -1,1 +1,8 @@
 //! IQ samples in, the DCIs of every LTE cell out.
+
+mod input;
+mod text;
+
+pub use input::{
+    Datatype, GapCause, InputError, InputOptions, Monitor, Source, StreamInfo, parse_hz,
+};

@@ -1,0 +1,53 @@
+//! Finds the two files of a SigMF recording.
+
+use std::path::{Path, PathBuf};
+
+use super::Container;
+use super::metadata::Metadata;
+use crate::input::InputError;
+use crate::input::bytes::Bytes;
+
+pub(super) const META: &str = "sigmf-meta";
+const DATA: &str = "sigmf-data";
+
+/// The metadata file, if `path` is that, its dataset, or their stem.
+pub(super) fn metadata_path(path: &Path) -> Option<PathBuf> {
+    if has_extension(path, META) {
+        return Some(path.into());
+    }
+    if !path.is_file() {
+        // A shell completes the two names as far as the stem's dot, or as far as "sigmf-".
+        let name = path.file_name()?.to_string_lossy();
+        let stem = [".sigmf-", ".sigmf", "."].iter().find_map(|end| name.strip_suffix(end));
+        let stem = stem.unwrap_or(&name);
+        let beside = path.with_file_name(format!("{stem}.{META}"));
+        // An unpacked archive is a directory with the recording's name.
+        let inside = path.join(format!("{stem}.{META}"));
+        return [beside, inside].into_iter().find(|metadata| metadata.is_file());
+    }
+    let beside = path.with_extension(META);
+    let names_it = || read(&beside).is_ok_and(|metadata| dataset_path(&beside, &metadata) == path);
+    (beside.is_file() && (has_extension(path, DATA) || names_it())).then_some(beside)
+}
+
+/// Opens the recording whose metadata is at `path`.
+pub(super) fn open(path: &Path) -> Result<Container, InputError> {
+    let metadata = read(path).map_err(|error| error.in_file(path.display()))?;
+    let dataset = dataset_path(path, &metadata);
+    let bytes =
+        Bytes::open(&dataset).map_err(|e| InputError::from(e).in_file(dataset.display()))?;
+    metadata.describe(bytes).map_err(|error| error.in_file(path.display()))
+}
+
+/// Where the samples of the metadata file at `path` are.
+pub(super) fn dataset_path(path: &Path, metadata: &Metadata) -> PathBuf {
+    metadata.dataset().map_or_else(|| path.with_extension(DATA), |name| path.with_file_name(name))
+}
+
+pub(super) fn has_extension(path: &Path, extension: &str) -> bool {
+    path.extension().is_some_and(|own| own.eq_ignore_ascii_case(extension))
+}
+
+fn read(path: &Path) -> Result<Metadata, InputError> {
+    Metadata::read(Bytes::open(path)?)
+}
