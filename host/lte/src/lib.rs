@@ -5,23 +5,30 @@
 
 pub mod coding;
 pub mod crs;
+pub mod csi_rs;
 pub mod modulation;
 pub mod pbch;
 pub mod pcfich;
 pub mod region;
 pub mod search_space;
 pub mod sequence;
+pub mod spdcch;
 pub mod sync;
 
+mod broadcast;
 mod cell;
 mod frame;
 mod identity;
 mod payload;
+mod setting;
+mod short_tti;
 
 pub use cell::{Bandwidth, Cell, CyclicPrefix, Duplex, PhichDuration, PhichResource, Ports};
 pub use frame::{Re, SubframeKind, SubframeTime, TddConfig};
 pub use identity::{AggregationLevel, Pci, Rnti};
 pub use payload::Payload;
+pub use setting::SettingError;
+pub use short_tti::{ShortTti, Subframe, TtiLength};
 
 /// Subcarriers in a physical resource block (PRB).
 pub const SUBCARRIERS_PER_PRB: usize = 12;
