@@ -6,6 +6,8 @@
 pub mod arithmetic;
 pub mod reference;
 #[doc(hidden)]
+pub mod vector;
+#[doc(hidden)]
 pub mod workload;
 
 mod batch;
