@@ -3,6 +3,7 @@
 mod commands;
 mod engine_args;
 mod status;
+mod vectors;
 
 use std::process::ExitCode;
 

@@ -1,0 +1,3 @@
+//! Tests of the goshawk binary, one module a topic.
+
+mod vectors;
