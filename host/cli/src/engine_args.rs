@@ -4,7 +4,7 @@ use std::iter;
 use std::path::PathBuf;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use goshawk_engine::{Backend, Engine, EngineError, EngineOptions};
+use goshawk_engine::{Backend, Engine, EngineError, EngineOptions, InstructionSet};
 
 /// A back end and its device.
 #[derive(clap::Args)]
@@ -26,6 +26,9 @@ impl EngineArgs {
 /// Which device each back end opens.
 #[derive(clap::Args)]
 pub(crate) struct DeviceArgs {
+    /// cpu: the vector instructions [default: the fastest here]
+    #[arg(long, value_name = "SET", value_parser = instruction_set_parser())]
+    instructions: Option<InstructionSet>,
     /// gpu: the adapter's index in `goshawk devices`, or a part of its name
     #[arg(long)]
     adapter: Option<String>,
@@ -40,6 +43,7 @@ pub(crate) struct DeviceArgs {
 impl DeviceArgs {
     pub(crate) fn options(&self) -> EngineOptions {
         let mut options = EngineOptions::default();
+        options.instruction_set = self.instructions;
         options.adapter.clone_from(&self.adapter);
         options.device.clone_from(&self.device);
         options.lanes = self.lanes;
@@ -52,4 +56,10 @@ pub(crate) fn backend_parser() -> impl TypedValueParser<Value = Backend> {
     let all = || iter::once(Backend::Auto).chain(Backend::NAMED.iter().copied());
     PossibleValuesParser::new(all().map(Backend::name))
         .map(move |name| all().find(|backend| backend.name() == name).unwrap_or_default())
+}
+
+fn instruction_set_parser() -> impl TypedValueParser<Value = InstructionSet> {
+    let all = || InstructionSet::ALL.iter().copied();
+    PossibleValuesParser::new(all().map(InstructionSet::name))
+        .try_map(move |name| all().find(|set| set.name() == name).ok_or("no such instruction set"))
 }

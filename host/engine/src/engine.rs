@@ -2,8 +2,9 @@
 
 use std::path::PathBuf;
 
+use crate::cpu::CpuEngine;
 use crate::reference::ReferenceEngine;
-use crate::{Batch, Decoded, EngineError, Profile};
+use crate::{Batch, Decoded, EngineError, InstructionSet, Profile};
 
 /// Decodes batches. Several may be submitted before the first is collected.
 pub trait Engine: Send {
@@ -55,6 +56,8 @@ pub enum Backend {
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct EngineOptions {
+    /// `cpu`: the vector instructions, in place of the fastest that the processor has.
+    pub instruction_set: Option<InstructionSet>,
     /// `gpu`: the adapter's index, or a part of its name.
     pub adapter: Option<String>,
     /// `gpu`: whether to fill [`Profile::stages`] from timestamp queries, at a small cost.
@@ -82,11 +85,11 @@ impl Backend {
     }
 
     /// Opens an engine. A back end that is asked for by name never falls back to another.
-    pub fn open(self, _options: &EngineOptions) -> Result<Box<dyn Engine>, EngineError> {
+    pub fn open(self, options: &EngineOptions) -> Result<Box<dyn Engine>, EngineError> {
         match self {
-            Self::Auto | Self::Reference => Ok(Box::new(ReferenceEngine::default())),
+            Self::Reference => Ok(Box::new(ReferenceEngine::default())),
 
-            Self::Cpu => Err(self.unavailable("this build does not include it")),
+            Self::Auto | Self::Cpu => Ok(Box::new(CpuEngine::open(options.instruction_set)?)),
 
             Self::Gpu => Err(self.unavailable("this build does not include it")),
 

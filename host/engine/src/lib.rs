@@ -11,6 +11,7 @@ pub mod vector;
 pub mod workload;
 
 mod batch;
+mod cpu;
 mod engine;
 mod error;
 mod map;
@@ -19,6 +20,9 @@ mod split;
 mod verdict;
 
 pub use batch::{Batch, Candidate, GridId, GridShape, Iq};
+pub use cpu::InstructionSet;
+#[doc(hidden)]
+pub use cpu::{Stage, StageRunner};
 pub use engine::{Backend, Engine, EngineOptions};
 pub use error::{BatchError, EngineError};
 pub use map::{MapEntry, ReMap};

@@ -148,3 +148,35 @@ impl Part {
         })
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::reference;
+    use crate::workload::random_batch;
+
+    const ROOMY: Extent =
+        Extent { elements: 30_000, map_entries: 1500, soft_bits: 5000, runs: 5, candidates: 100 };
+
+    #[test]
+    fn the_parts_fit_and_give_the_result_of_the_whole() {
+        for seed in 0..60 {
+            let batch = random_batch(seed, 3 * seed as usize);
+            let capacity = Extent { candidates: [1, 7, 100][seed as usize % 3], ..ROOMY };
+            let mut joined = Decoded::default();
+            for (origin, part) in split(&batch, capacity).unwrap() {
+                Extent::of(&part).check_fits(capacity).unwrap();
+                origin.append(&reference::decode(&part), &mut joined);
+            }
+            assert_eq!(joined, reference::decode(&batch), "seed {seed}");
+        }
+    }
+
+    #[test]
+    fn a_run_that_cannot_fit_is_an_error() {
+        let mut batch = Batch::default();
+        batch.push_soft_bits(&[0; 5002]).unwrap();
+        let error = split(&batch, ROOMY).unwrap_err().to_string();
+        assert_eq!(error, "a single run needs 5004 soft bits, but the device holds 5000");
+    }
+}

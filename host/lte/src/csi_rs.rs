@@ -43,7 +43,11 @@ impl Resource {
             4 => (matches!(resource_config, 0..=9 | 20..=25), "4 ports need 0 to 9 or 20 to 25"),
             8 => (matches!(resource_config, 0..=4 | 20..=22), "8 ports need 0 to 4 or 20 to 22"),
             _ => {
-                return Err(SettingError::new("antenna_ports_count", ports, "must be 1, 2, 4 or 8"));
+                return Err(SettingError::new(
+                    "antenna_ports_count",
+                    ports,
+                    "must be 1, 2, 4 or 8",
+                ));
             }
         };
         require(valid, "resource_config", resource_config, limit)?;
