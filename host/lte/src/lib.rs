@@ -6,22 +6,28 @@
 pub mod coding;
 pub mod crs;
 pub mod csi_rs;
+pub mod dci;
 pub mod modulation;
 pub mod pbch;
 pub mod pcfich;
+pub mod pmch;
+pub mod pusch;
 pub mod region;
 pub mod search_space;
 pub mod sequence;
 pub mod spdcch;
+pub mod sps;
 pub mod sync;
 
 mod broadcast;
 mod cell;
 mod frame;
 mod identity;
+mod mcs;
 mod payload;
 mod setting;
 mod short_tti;
+mod tbs;
 
 pub use cell::{Bandwidth, Cell, CyclicPrefix, Duplex, PhichDuration, PhichResource, Ports};
 pub use frame::{Re, SubframeKind, SubframeTime, TddConfig};

@@ -1,0 +1,179 @@
+//! One format in one setting: its size, and the way in and out of a payload.
+
+use super::form::Form;
+use super::forms::forms;
+use super::setting::Setting;
+use super::size::size;
+use super::{Error, Field, Format, McsTable, Message, Options, RntiKind, Space};
+use crate::{Cell, Payload, Rnti, TddConfig};
+
+/// A DCI format as one UE sees it in one cell and search space.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Layout {
+    format: Format,
+    pub(super) setting: Setting,
+    forms: Vec<Form>,
+    size: usize,
+    has_optional_fields: bool,
+}
+
+impl Layout {
+    /// The layout of `format`. A TDD cell without `tdd` is taken to have configuration 1 to 6.
+    ///
+    /// # Errors
+    /// If the format is not sent in `space`, or needs something that the cell or the UE lacks.
+    pub fn new(
+        format: Format,
+        cell: &Cell,
+        tdd: Option<TddConfig>,
+        options: &Options,
+        space: Space,
+    ) -> Result<Self, Error> {
+        let setting = Setting { cell: *cell, tdd, options: options.clone(), space };
+        setting.check(format)?;
+        let plain = Setting { options: essential(format, options), ..setting.clone() };
+        let plain = (size(format, &plain), forms(format, &plain));
+        let (size, forms) = (size(format, &setting), forms(format, &setting));
+        let has_optional_fields = size != plain.0 || forms[0] != plain.1[0];
+        Ok(Self { format, setting, forms, size, has_optional_fields })
+    }
+
+    /// The same layout, with another table for the downlink MCS.
+    #[must_use]
+    pub fn with_mcs_table(mut self, table: McsTable) -> Self {
+        self.setting.options.mcs_table = table;
+        self
+    }
+
+    /// The format.
+    pub fn format(&self) -> Format {
+        self.format
+    }
+
+    /// The search space that it was built for.
+    pub fn space(&self) -> Space {
+        self.setting.space
+    }
+
+    /// The UE's settings.
+    pub fn options(&self) -> &Options {
+        &self.setting.options
+    }
+
+    /// The payload's size in bits, with padding and without the CRC.
+    pub fn size(&self) -> usize {
+        self.size
+    }
+
+    /// Whether an optional feature has changed the fields or the size.
+    pub fn has_optional_fields(&self) -> bool {
+        self.has_optional_fields
+    }
+
+    /// The fields of the usual form in order, each with its width.
+    pub fn fields(&self) -> impl Iterator<Item = (Field, usize)> + Clone {
+        self.forms[0].fields().map(|field| (field, self.width(field)))
+    }
+
+    /// The width of a field of the usual form; 0 if it is absent.
+    pub fn width(&self, field: Field) -> usize {
+        self.forms[0].width(field)
+    }
+
+    /// A field of the usual form. [`Self::values`] also knows the forms of other RNTIs.
+    #[inline]
+    pub fn get(&self, payload: Payload, field: Field) -> Option<u64> {
+        self.forms[0].get(payload, field)
+    }
+
+    /// The first MCS field as sent.
+    pub fn mcs(&self, payload: Payload) -> Option<u8> {
+        self.get(payload, Field::Mcs).map(|mcs| mcs as u8)
+    }
+
+    /// Every field in order, in the form that the RNTI and the flags select; reserved bits and
+    /// padding are left out. A payload that fits no form is read in the usual one.
+    pub fn values(&self, payload: Payload, rnti: Rnti) -> impl Iterator<Item = (Field, u64)> {
+        let form = self.message(payload, rnti).map_or(&self.forms[0], |message| message.form);
+        form.fields().filter_map(move |field| Some((field, form.get(payload, field)?)))
+    }
+
+    /// The commands of format 3 or 3A, from `tpc-Index` 1 up; nothing for other formats.
+    pub fn tpc_commands(&self, payload: Payload) -> impl Iterator<Item = u8> + use<> {
+        let width = if self.format == Format::F3 { 2 } else { 1 };
+        let starts = (0..self.width(Field::TpcCommands)).step_by(width);
+        starts.map(move |start| payload.field(start, width) as u8)
+    }
+
+    /// A payload with these values. Flags are set and all other bits are zero.
+    ///
+    /// The fields choose the form: `PreambleIndex` makes format 1A a PDCCH order, for instance.
+    ///
+    /// # Errors
+    /// If a value is too wide, or no form has all the fields.
+    pub fn pack(&self, values: &[(Field, u64)]) -> Result<Payload, Error> {
+        let mut too_wide = None;
+        for form in &self.forms {
+            match form.pack(values, self.size) {
+                Ok(Some(payload)) => return Ok(payload),
+                Ok(None) => {}
+                Err(error) => too_wide = too_wide.or(Some(error)),
+            }
+        }
+        let absent = |field| self.forms.iter().all(|form| form.width(field) == 0);
+        Err(match values.iter().find(|&&(field, _)| absent(field)) {
+            Some(&(field, _)) => Error::NoSuchField(self.format, field),
+            None => too_wide.unwrap_or(Error::NoSuchForm(self.format)),
+        })
+    }
+
+    /// Whether a base station may send this payload to this RNTI.
+    ///
+    /// It checks the size, the RNTI's class, flags, padding, the allocation and reserved values.
+    /// Reserved bits may hold anything. Formats 3 to 3B have next to nothing to check.
+    pub fn is_legal(&self, payload: Payload, rnti: Rnti) -> bool {
+        self.message(payload, rnti)
+            .is_some_and(|message| message.has_zero_padding() && self.has_legal_values(message))
+    }
+
+    /// The payload in its form; `None` if its size, its flags or the RNTI fit none.
+    pub(crate) fn message(&self, payload: Payload, rnti: Rnti) -> Option<Message<'_>> {
+        let rnti = self.rnti_kind(rnti)?;
+        let form = self.forms.iter().rfind(|form| form.serves(rnti) && form.matches(payload))?;
+        (payload.len() == self.size).then_some(Message { form, payload, rnti })
+    }
+
+    pub(crate) fn rnti_kind(&self, rnti: Rnti) -> Option<RntiKind> {
+        let setting = &self.setting;
+        // Low values are RA-RNTIs where a random-access response can be, and C-RNTIs elsewhere.
+        let may_be_response = matches!(self.format, Format::F1A | Format::F1C)
+            && setting.space == Space::Common
+            && rnti.is_random_access(setting.cell.duplex);
+        match setting.rnti_kind(rnti) {
+            RntiKind::Ue if may_be_response => Some(RntiKind::RandomAccess),
+            // Fixed RNTIs belong to the common search space, which has no UE's options.
+            _ if !rnti.is_assignable() && setting.ue_specific() && self.has_optional_fields => None,
+            kind => Some(kind),
+        }
+    }
+}
+
+/// The options without which `format` has no layout at all.
+fn essential(format: Format, options: &Options) -> Options {
+    let plain = Options {
+        transmission_mode: options.transmission_mode,
+        ul_bandwidth: options.ul_bandwidth,
+        ul_ports: options.ul_ports,
+        ..Options::default()
+    };
+    if !format.is_short_tti() {
+        return plain;
+    }
+    Options {
+        dl_stti_length: options.dl_stti_length,
+        ul_stti_length: options.ul_stti_length,
+        stti_transmission_mode: options.stti_transmission_mode,
+        stti_resource_allocation: options.stti_resource_allocation,
+        ..plain
+    }
+}

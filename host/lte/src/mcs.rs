@@ -1,0 +1,162 @@
+//! From an MCS index to a modulation and a row of the size table (36.213 7.1.7.1, 8.6.1, 11.1).
+
+use crate::tbs::TbsIndex;
+
+/// The modulation of a shared channel.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
+pub enum Modulation {
+    /// Two bits a symbol.
+    Qpsk,
+    /// Four.
+    Qam16,
+    /// Six.
+    Qam64,
+    /// Eight.
+    Qam256,
+    /// Ten.
+    Qam1024,
+}
+
+impl Modulation {
+    const ALL: [Self; 5] = [Self::Qpsk, Self::Qam16, Self::Qam64, Self::Qam256, Self::Qam1024];
+
+    /// `Q_m`, the bits in a symbol.
+    pub const fn order(self) -> usize {
+        2 * (self as usize + 1)
+    }
+
+    /// "QPSK", "16QAM" and so on.
+    pub const fn name(self) -> &'static str {
+        ["QPSK", "16QAM", "64QAM", "256QAM", "1024QAM"][self as usize]
+    }
+
+    /// One step down, if there is one.
+    pub(crate) const fn lower(self) -> Self {
+        Self::ALL[(self as usize).saturating_sub(1)]
+    }
+}
+
+/// The downlink MCS table, named by its highest modulation. The air does not show which is in use.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum McsTable {
+    /// Table 7.1.7.1-1.
+    #[default]
+    Qam64,
+    /// Table 7.1.7.1-1A.
+    Qam256,
+    /// Table 7.1.7.1-1B.
+    Qam1024,
+}
+
+impl McsTable {
+    /// Every table.
+    pub const ALL: &[Self] = &[Self::Qam64, Self::Qam256, Self::Qam1024];
+
+    /// "64qam", "256qam" or "1024qam".
+    pub const fn name(self) -> &'static str {
+        ["64qam", "256qam", "1024qam"][self as usize]
+    }
+
+    /// The table with this name, in any case.
+    pub fn from_name(name: &str) -> Option<Self> {
+        Self::ALL.iter().copied().find(|known| known.name().eq_ignore_ascii_case(name))
+    }
+}
+
+/// One row of an MCS table; what it reserves is `None`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Entry {
+    pub(crate) modulation: Option<Modulation>,
+    pub(crate) row: Option<TbsIndex>,
+}
+
+/// The `I_TBS` of each MCS in order, with one list for each modulation from QPSK up.
+type Table = &'static [&'static [u8]];
+
+const I32A: u8 = TbsIndex::I32A.code();
+const I33A: u8 = TbsIndex::I33A.code();
+const I34A: u8 = TbsIndex::I34A.code();
+const I37A: u8 = TbsIndex::I37A.code();
+
+const DOWNLINK_64QAM: Table = &[
+    &[0, 1, 2, 3, 4, 5, 6, 7, 8, 9],
+    &[9, 10, 11, 12, 13, 14, 15],
+    &[15, 16, 17, 18, 19, 20, 21, 22, 23, 24, 25, 26],
+];
+const DOWNLINK_256QAM: Table = &[
+    &[0, 2, 4, 6, 8],
+    &[10, 11, 12, 13, 14, 15],
+    &[16, 17, 18, 19, 20, 21, 22, 23, 24],
+    &[25, 27, 28, 29, 30, 31, 32, 33],
+];
+const DOWNLINK_1024QAM: Table = &[
+    &[0, 2, 4, 6, 8],
+    &[11, 13, 15],
+    &[16, 18, 20, 21, 22, 23, 24],
+    &[25, 27, 28, 29, 30, 31, 32, 33],
+    &[I34A, 35, 36, 37],
+];
+/// Table 7.1.7.1-1C, MCS 0 to 43.
+const SIX_BIT: Table = &[
+    DOWNLINK_64QAM[0],
+    DOWNLINK_64QAM[1],
+    &[15, 16, 17, 18, 19, 20, 21, 22, 23, 24, 25, 27, 28],
+    &[25, 27, 28, 29, 30, 31, 32, I33A, 33],
+    &[I34A, 35, 36, I37A, 37],
+];
+/// Table 7.1.7.1-1C from MCS 44 on.
+const SIX_BIT_SCALED: Table =
+    &[&[0, 2], &[9, 11, 13], &[15, 17, 19, 21], &[25, 28, 30, 32], &[I34A, 36]];
+/// Table 8.6.1-1, which Table 11.1-1 repeats.
+const UPLINK_64QAM: Table = &[
+    &[0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10],
+    &[10, 11, 12, 13, 14, 15, 16, 17, 18, 19],
+    &[19, 20, 21, 22, 23, 24, 25, 26],
+];
+/// Table 8.6.1-3.
+const UPLINK_256QAM: Table = &[
+    &[0, 2, 4, 6, 8, 10],
+    &[11, 12, 13, 14, 16, 17, 18, 19],
+    &[20, 21, 22, 23, 24, 25, 27, 28, 29],
+    &[30, 31, 32, I32A, 33, 34],
+];
+/// Table 11.1-2.
+const PMCH_256QAM: Table = &[
+    &[0, 2, 4, 6, 8, 10],
+    &[11, 12, 13, 14, 15, 16, 17, 18, 19],
+    &[20, 21, 22, 23, 24, 25],
+    &[27, 28, 29, 30, 31, 32, 33],
+];
+
+/// After its last size, a table has one reserved entry for each modulation.
+fn look_up(table: Table, mcs: u8) -> Entry {
+    let mut rest = usize::from(mcs);
+    for (rows, modulation) in table.iter().zip(Modulation::ALL) {
+        if let Some(&row) = rows.get(rest) {
+            return Entry { modulation: Some(modulation), row: Some(TbsIndex::from_code(row)) };
+        }
+        rest -= rows.len();
+    }
+    Entry { modulation: Modulation::ALL[..table.len()].get(rest).copied(), row: None }
+}
+
+pub(crate) fn downlink(table: McsTable, mcs: u8) -> Entry {
+    look_up([DOWNLINK_64QAM, DOWNLINK_256QAM, DOWNLINK_1024QAM][table as usize], mcs)
+}
+
+pub(crate) fn downlink_six_bit(mcs: u8) -> Entry {
+    if mcs < 44 { look_up(SIX_BIT, mcs) } else { look_up(SIX_BIT_SCALED, mcs - 44) }
+}
+
+/// For a UE that can send 64QAM. The reserved entries give no modulation either.
+pub(crate) fn uplink(qam256: bool, mcs: u8) -> Entry {
+    let entry = look_up(if qam256 { UPLINK_256QAM } else { UPLINK_64QAM }, mcs);
+    Entry { modulation: entry.row.and(entry.modulation), ..entry }
+}
+
+/// Tables 11.1-1 and 11.1-2, for PMCH with sparse reference signals.
+pub(crate) fn sparse_pmch(qam256: bool, mcs: u8) -> Entry {
+    look_up(if qam256 { PMCH_256QAM } else { UPLINK_64QAM }, mcs)
+}
