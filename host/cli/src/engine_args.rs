@@ -1,10 +1,9 @@
 //! The flags that choose an engine.
 
-use std::iter;
 use std::path::PathBuf;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use goshawk_engine::{Backend, Engine, EngineError, EngineOptions, InstructionSet};
+use goshawk_engine::{Backend, Engine, EngineError, EngineOptions, GpuKernel, InstructionSet};
 
 /// A back end and its device.
 #[derive(clap::Args)]
@@ -27,11 +26,14 @@ impl EngineArgs {
 #[derive(clap::Args)]
 pub(crate) struct DeviceArgs {
     /// cpu: the vector instructions [default: the fastest here]
-    #[arg(long, value_name = "SET", value_parser = instruction_set_parser())]
+    #[arg(long, value_name = "SET", value_parser = one_of(InstructionSet::ALL, InstructionSet::name))]
     instructions: Option<InstructionSet>,
     /// gpu: the adapter's index in `goshawk devices`, or a part of its name
     #[arg(long)]
     adapter: Option<String>,
+    /// gpu: the Viterbi kernel, in place of the one that a short calibration picks
+    #[arg(long, value_parser = one_of(GpuKernel::ALL, GpuKernel::name))]
+    kernel: Option<GpuKernel>,
     /// fpga: the stem of the XDMA nodes, such as /dev/xdma0, or a mappable window such as /dev/uio0
     #[arg(long, value_name = "PATH")]
     device: Option<PathBuf>,
@@ -45,6 +47,7 @@ impl DeviceArgs {
         let mut options = EngineOptions::default();
         options.instruction_set = self.instructions;
         options.adapter.clone_from(&self.adapter);
+        options.kernel = self.kernel;
         options.device.clone_from(&self.device);
         options.lanes = self.lanes;
         options
@@ -53,13 +56,16 @@ impl DeviceArgs {
 
 /// Accepts the name of any back end.
 pub(crate) fn backend_parser() -> impl TypedValueParser<Value = Backend> {
-    let all = || iter::once(Backend::Auto).chain(Backend::NAMED.iter().copied());
-    PossibleValuesParser::new(all().map(Backend::name))
-        .map(move |name| all().find(|backend| backend.name() == name).unwrap_or_default())
+    one_of([&[Backend::Auto], Backend::NAMED].concat(), Backend::name)
 }
 
-fn instruction_set_parser() -> impl TypedValueParser<Value = InstructionSet> {
-    let all = || InstructionSet::ALL.iter().copied();
-    PossibleValuesParser::new(all().map(InstructionSet::name))
-        .try_map(move |name| all().find(|set| set.name() == name).ok_or("no such instruction set"))
+/// Accepts the `name` of any of `all`.
+fn one_of<T: Copy + Send + Sync + 'static>(
+    all: impl Into<Vec<T>>,
+    name: fn(T) -> &'static str,
+) -> impl TypedValueParser<Value = T> {
+    let all = all.into();
+    PossibleValuesParser::new(all.iter().copied().map(name)).try_map(move |given| {
+        all.iter().copied().find(|&value| name(value) == given).ok_or("no such value")
+    })
 }

@@ -60,12 +60,37 @@ pub struct EngineOptions {
     pub instruction_set: Option<InstructionSet>,
     /// `gpu`: the adapter's index, or a part of its name.
     pub adapter: Option<String>,
+    /// `gpu`: the Viterbi kernel. Without it, a short calibration picks the faster one.
+    pub kernel: Option<GpuKernel>,
     /// `gpu`: whether to fill [`Profile::stages`] from timestamp queries, at a small cost.
     pub time_stages: bool,
     /// `fpga`: the stem of the XDMA nodes, or a mappable window.
     pub device: Option<PathBuf>,
     /// `fpga-sim`: the decoder lanes of the simulated core.
     pub lanes: Option<usize>,
+}
+
+/// How the GPU engine shares out Viterbi decoding. Both kernels give the same bits.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum GpuKernel {
+    /// A candidate per invocation: the least work.
+    Invocation,
+    /// A candidate per workgroup: the shortest wait, if the GPU has units to spare.
+    Workgroup,
+}
+
+impl GpuKernel {
+    /// Every kernel.
+    pub const ALL: &[Self] = &[Self::Invocation, Self::Workgroup];
+
+    /// The name on the command line.
+    pub const fn name(self) -> &'static str {
+        match self {
+            Self::Invocation => "invocation",
+            Self::Workgroup => "workgroup",
+        }
+    }
 }
 
 impl Backend {
@@ -87,13 +112,33 @@ impl Backend {
     /// Opens an engine. A back end that is asked for by name never falls back to another.
     pub fn open(self, options: &EngineOptions) -> Result<Box<dyn Engine>, EngineError> {
         match self {
+            Self::Auto => {
+                #[cfg(feature = "gpu")]
+                if let Some(engine) = crate::gpu::open_hardware(options)? {
+                    return Ok(engine);
+                }
+                Self::Cpu.open(options)
+            }
+
             Self::Reference => Ok(Box::new(ReferenceEngine::default())),
 
-            Self::Auto | Self::Cpu => Ok(Box::new(CpuEngine::open(options.instruction_set)?)),
+            Self::Cpu => Ok(Box::new(CpuEngine::open(options.instruction_set)?)),
 
-            Self::Gpu => Err(self.unavailable("this build does not include it")),
+            #[cfg(feature = "gpu")]
+            Self::Gpu => crate::gpu::open(options),
+            #[cfg(not(feature = "gpu"))]
+            Self::Gpu => Err(self.unavailable("this build lacks the `gpu` feature")),
 
             Self::FpgaSim | Self::Fpga => Err(self.unavailable("this build does not include it")),
+        }
+    }
+
+    /// A line for each device that this back end could open. It compiles and builds nothing.
+    pub fn devices(self, options: &EngineOptions) -> Result<Vec<String>, EngineError> {
+        match self {
+            #[cfg(feature = "gpu")]
+            Self::Gpu => crate::gpu::list_adapters(),
+            _ => Ok(vec![self.open(options)?.description()]),
         }
     }
 

@@ -14,6 +14,8 @@ mod batch;
 mod cpu;
 mod engine;
 mod error;
+#[cfg(feature = "gpu")]
+mod gpu;
 mod map;
 mod profile;
 mod split;
@@ -23,7 +25,7 @@ pub use batch::{Batch, Candidate, GridId, GridShape, Iq};
 pub use cpu::InstructionSet;
 #[doc(hidden)]
 pub use cpu::{Stage, StageRunner};
-pub use engine::{Backend, Engine, EngineOptions};
+pub use engine::{Backend, Engine, EngineOptions, GpuKernel};
 pub use error::{BatchError, EngineError};
 pub use map::{MapEntry, ReMap};
 pub use profile::Profile;

@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use goshawk_engine::Backend;
+use goshawk_engine::{Backend, EngineError};
 
 use crate::engine_args::DeviceArgs;
 use crate::status::Status;
@@ -18,9 +18,15 @@ impl Args {
     pub(crate) fn run(self) -> anyhow::Result<Status> {
         let mut out = io::stdout().lock();
         for backend in Backend::NAMED {
-            match backend.open(&self.device.options()) {
-                Ok(engine) => writeln!(out, "{:10} {}", backend.name(), engine.description())?,
-                Err(error) => writeln!(out, "{:10} {error}", backend.name())?,
+            let lines =
+                backend.devices(&self.device.options()).unwrap_or_else(|error| match error {
+                    EngineError::Unavailable { reason, .. } => {
+                        vec![format!("not available: {reason}")]
+                    }
+                    error => vec![format!("not available: {error}")],
+                });
+            for line in lines {
+                writeln!(out, "{:10} {line}", backend.name())?;
             }
         }
         Ok(Status::Done)

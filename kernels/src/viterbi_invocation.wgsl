@@ -1,0 +1,131 @@
+// Tail-biting Viterbi with a candidate per invocation, and four path costs in each word.
+//
+// Bits 0 to 3 of a state choose one of 16 words, and bits 4 and 5 a byte. So the two predecessors
+// of a state are the same byte of adjacent words, and a word does four butterflies at once. A step
+// moves each state bit down by one: the old bit 4 has to leave the byte index, and the new bit 5
+// takes its place there. The two therefore trade places in the byte index with every step.
+//
+// Sums and differences of whole words are exact in each byte, whatever is carried on the way, if
+// each byte of the result is in 0 to 255. Costs are within 96 of state 0's, which is brought back
+// to 128 at every step, and a branch adds or takes at most 24.
+
+const ONES = 0x01010101u;
+const TOPS = 0x80808080u;
+
+alias Costs = array<vec4<u32>, 4>;
+
+// Bit `8 * byte + word / 2` of `x` is set if state `j` came from the even predecessor in that byte
+// and word, and of `y` if state `j + 32` did.
+var<private> survivors: array<vec2<u32>, MAX_AGE>;
+
+// A 1 in each byte whose branch from the even words of half `side` into bit 0 sends a 1.
+// `bit4_shift` is the distance of bytes that differ in state bit 4: 8 or 16 bits.
+fn sent_ones(generator: u32, side: u32, bit4_shift: u32) -> vec4<u32> {
+    let words = 8u * side + vec4(0u, 2u, 4u, 6u);
+    let with_bit4 = select(0x01010000u, 0x01000100u, bit4_shift == 8u);
+    let with_bit5 = with_bit4 ^ 0x00010100u;
+    let from_bytes = (((generator >> 4u) & 1u) * with_bit4) ^ (((generator >> 5u) & 1u) * with_bit5);
+    return ((countOneBits(words & vec4(generator)) & vec4(1u)) * ONES) ^ vec4(from_bytes);
+}
+
+struct Survivor {
+    costs: vec4<u32>,
+    // Bit `i` of each byte is set where the even path won in word `i`.
+    from_even: u32,
+}
+
+// The lesser of two paths in every byte, and the even one in a tie.
+fn compare_select(even: vec4<u32>, odd: vec4<u32>) -> Survivor {
+    let excess = odd - even + TOPS;
+    let tops = excess & vec4(TOPS);
+    let ones = tops >> vec4(7u);
+    let flags = ones << vec4(0u, 1u, 2u, 3u);
+    return Survivor(odd - (excess & (tops - ones)), flags.x | flags.y | flags.z | flags.w);
+}
+
+struct Butterflies {
+    // The new words with state bit 3 clear, and with it set.
+    low: vec4<u32>,
+    high: vec4<u32>,
+    from_even: vec2<u32>,
+}
+
+// The 16 butterflies that start in words `8 * side` to `8 * side + 7`.
+fn butterflies(costs: Costs, side: u32, inputs: vec3<u32>, bit4_shift: u32) -> Butterflies {
+    let first = select(costs[0], costs[2], side == 1u);
+    let second = select(costs[1], costs[3], side == 1u);
+    let even = vec4(first.xz, second.xz);
+    let odd = vec4(first.yw, second.yw);
+
+    let recentre = (128u - (costs[0].x & 0xffu)) * ONES;
+    let branch = inputs.x * sent_ones(GENERATORS.x, side, bit4_shift)
+        + inputs.y * sent_ones(GENERATORS.y, side, bit4_shift)
+        + inputs.z * sent_ones(GENERATORS.z, side, bit4_shift);
+    let straight = recentre + branch;
+    // Every generator taps the oldest and the newest bit, so the crossing branches are inverted.
+    let crossing = recentre + (inputs.x + inputs.y + inputs.z) * ONES - branch;
+    let zero = compare_select(even + straight, odd + crossing);
+    let one = compare_select(even + crossing, odd + straight);
+
+    let without_bit4 = select(0x0000ffffu, 0x00ff00ffu, bit4_shift == 8u);
+    let traded = ((zero.costs >> vec4(bit4_shift)) ^ one.costs) & vec4(without_bit4);
+    return Butterflies(
+        zero.costs ^ (traded << vec4(bit4_shift)),
+        one.costs ^ traded,
+        vec2(zero.from_even, one.from_even),
+    );
+}
+
+fn advance(costs: Costs, packed_inputs: u32, age: u32, bit4_shift: u32) -> Costs {
+    let inputs = bitcast<vec3<u32>>(signed_bytes(packed_inputs).xyz);
+    let lower = butterflies(costs, 0u, inputs, bit4_shift);
+    let upper = butterflies(costs, 1u, inputs, bit4_shift);
+    // Steps that are too old to be traced land on an entry that a later step overwrites.
+    survivors[min(age, MAX_AGE - 1u)] = lower.from_even | (upper.from_even << vec2(4u));
+    return Costs(lower.low, upper.low, lower.high, upper.high);
+}
+
+fn came_from_odd(age: u32, state: u32) -> u32 {
+    let bit4_shift = select(16u, 8u, (age & 1u) == 1u);
+    let byte_shift = ((state >> 3u) & 1u) * bit4_shift + ((state >> 4u) & 1u) * (24u - bit4_shift);
+    let from_even = survivors[age];
+    return ~(select(from_even.x, from_even.y, state >= 32u) >> (byte_shift + (state & 7u))) & 1u;
+}
+
+// The least `cost << 6 | state` of each of four words after the last step.
+fn least_ranks(words: vec4<u32>, first_state: u32) -> vec4<u32> {
+    var least = vec4(0xffffffffu);
+    for (var byte = 0u; byte < 4u; byte++) {
+        let costs = (words >> vec4(8u * byte)) & vec4(0xffu);
+        least = min(least, 64u * costs + 16u * byte + first_state + vec4(0u, 1u, 2u, 3u));
+    }
+    return least;
+}
+
+fn best_state(costs: Costs) -> u32 {
+    let ranks = min(
+        min(least_ranks(costs[0], 0u), least_ranks(costs[1], 4u)),
+        min(least_ranks(costs[2], 8u), least_ranks(costs[3], 12u)),
+    );
+    return min(min(ranks.x, ranks.y), min(ranks.z, ranks.w)) & 63u;
+}
+
+@compute @workgroup_size(WORKGROUP_SIZE)
+fn main(@builtin(global_invocation_id) id: vec3<u32>) {
+    if id.x >= job.candidate_count {
+        return;
+    }
+    let candidate = candidate_in(id.x);
+    let steps = candidate.block_bits + 2u * wrap_of(candidate);
+    var costs = Costs();
+    var row = first_step(candidate);
+    // Steps go in pairs. An odd count gets a first step without input, which changes no cost.
+    for (var left = steps + (steps & 1u); left > 0u; left -= 2u) {
+        let is_padding = left > steps;
+        costs = advance(costs, select(trellis[cell(candidate, row)], 0u, is_padding), left - 1u, 8u);
+        row = select(step_after(candidate, row), row, is_padding);
+        costs = advance(costs, trellis[cell(candidate, row)], left - 2u, 16u);
+        row = step_after(candidate, row);
+    }
+    trace_back(candidate, best_state(costs));
+}
