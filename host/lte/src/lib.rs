@@ -3,6 +3,7 @@
 //! Clause numbers refer to 3GPP TS 36.211 (physical channels), TS 36.212 (coding) and
 //! TS 36.213 (procedures).
 
+pub mod cfi;
 pub mod coding;
 pub mod crs;
 pub mod csi_rs;
@@ -18,11 +19,15 @@ pub mod sequence;
 pub mod spdcch;
 pub mod sps;
 pub mod sync;
+pub mod ue;
 
 mod broadcast;
 mod cell;
+mod cell_config;
 mod frame;
 mod identity;
+mod mbms;
+mod mbsfn;
 mod mcs;
 mod payload;
 mod setting;
@@ -30,8 +35,11 @@ mod short_tti;
 mod tbs;
 
 pub use cell::{Bandwidth, Cell, CyclicPrefix, Duplex, PhichDuration, PhichResource, Ports};
+pub use cell_config::CellConfig;
 pub use frame::{Re, SubframeKind, SubframeTime, TddConfig};
 pub use identity::{AggregationLevel, Pci, Rnti};
+pub use mbms::{MbmsBaseband, PmchConfig};
+pub use mbsfn::MbsfnPattern;
 pub use payload::Payload;
 pub use setting::SettingError;
 pub use short_tti::{ShortTti, Subframe, TtiLength};
