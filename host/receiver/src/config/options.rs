@@ -1,0 +1,106 @@
+//! The keys of `[[ue]]` that shape its DCIs.
+
+use goshawk_lte::Ports;
+use goshawk_lte::dci::{CeOptions, Options};
+
+use super::table::{Result, Table};
+
+/// The keys that a UE has for each of its serving cells.
+pub(super) fn read_serving_cell(table: &mut Table<'_>, options: &mut Options) -> Result<()> {
+    table.read("transmission_mode", &mut options.transmission_mode)?;
+    table.read("mcs_table", &mut options.mcs_table)?;
+    table.read("alt_mcs_table_scaling", &mut options.alt_mcs_table)?;
+    table.read("ul_bandwidth", &mut options.ul_bandwidth)?;
+    table.read("csi_request_bits", &mut options.csi_request)?;
+    table.read("must_k_max", &mut options.must)?;
+    read_uplink_mode(table, options)?;
+    table.flags([
+        ("srs_request", &mut options.srs_request),
+        ("csi_rs_config_nzp_aperiodic", &mut options.csi_rs_config_nzp_aperiodic),
+        ("csi_rs_config_zp_ap_list", &mut options.csi_rs_config_zp_ap_list),
+        ("tbs_index_alt", &mut options.tbs_index_alt),
+        ("tbs_index_alt2", &mut options.tbs_index_alt2),
+        ("tbs_index_alt3", &mut options.tbs_index_alt3),
+        ("enable_256qam", &mut options.enable_256qam),
+        ("dmrs_table_alt", &mut options.dmrs_table_alt),
+        ("semi_open_loop", &mut options.semi_open_loop),
+        ("ul_dmrs_ifdma", &mut options.ul_dmrs_ifdma),
+        ("pusch_enhancements", &mut options.pusch_enhancements),
+        ("short_processing_time", &mut options.short_processing_time),
+        ("blind_subframe_pdsch_repetitions", &mut options.blind_subframe_pdsch_repetitions),
+        ("codebook_size_dai", &mut options.codebook_size_dai),
+        ("scell_without_uplink", &mut options.scell_without_uplink),
+        ("tdm_pattern_config", &mut options.tdm_pattern_config),
+        ("sym_pusch_up_pts", &mut options.sym_pusch_up_pts),
+    ])
+}
+
+/// Mode 2 has two ports unless the file says four; several ports imply mode 2.
+fn read_uplink_mode(table: &mut Table<'_>, options: &mut Options) -> Result<()> {
+    let mimo = table.choice("ul_transmission_mode", &[("1", false), ("2", true)])?;
+    let ports = table.get("ul_ports")?.or(mimo.filter(|&mimo| mimo).map(|_| Ports::Two));
+    options.ul_ports = ports.filter(|&ports| ports != Ports::One);
+    if mimo.is_some_and(|mimo| mimo != options.ul_mimo()) {
+        return Err(table.refuse("ul_ports", "must be 1 in uplink mode 1, and 2 or 4 in mode 2"));
+    }
+    Ok(())
+}
+
+pub(super) fn read_short_tti(table: &mut Table<'_>, options: &mut Options) -> Result<()> {
+    table.read("dl_stti_length", &mut options.dl_stti_length)?;
+    table.read("ul_stti_length", &mut options.ul_stti_length)?;
+    table.read("stti_transmission_mode", &mut options.stti_transmission_mode)?;
+    table.read("stti_resource_allocation", &mut options.stti_resource_allocation)?;
+    table.read("resource_allocation_offset", &mut options.resource_allocation_offset)?;
+    table.read("stti_mcs_table", &mut options.stti_mcs_table)?;
+    table.read("proc_timeline", &mut options.processing_timeline)?;
+    table.flags([
+        ("blind_slot_subslot_pdsch_repetitions", &mut options.blind_slot_subslot_pdsch_repetitions),
+        ("codebook_size_dai_stti", &mut options.codebook_size_dai_stti),
+        ("srs_dci7_triggering", &mut options.srs_dci7_triggering),
+        ("semi_open_loop_stti", &mut options.semi_open_loop_stti),
+        ("stti_tx_div_2_layer", &mut options.stti_tx_div_2_layer),
+        ("stti_tx_div_4_layer", &mut options.stti_tx_div_4_layer),
+        ("accumulation_enabled_stti", &mut options.accumulation_enabled_stti),
+    ])
+}
+
+pub(super) fn read_sps(table: &mut Table<'_>, options: &mut Options) -> Result<()> {
+    table.read("sps_c_rnti", &mut options.sps_c_rnti)?;
+    table.read("ul_sps_v_rnti", &mut options.ul_sps_v_rnti)?;
+    table.flags([
+        ("several_ul_sps_configs", &mut options.several_ul_sps_configs),
+        ("sps_ul_interval_one_subslot", &mut options.sps_ul_interval_one_subslot),
+        ("sps_stti_ul_repetitions", &mut options.sps_stti_ul_repetitions),
+        ("sps_tbs_scaling_one_twelfth", &mut options.sps_tbs_scaling_one_twelfth),
+    ])
+}
+
+/// `[ue.ce]`
+pub(super) fn read_coverage_enhancement(mut table: Table<'_>) -> Result<CeOptions> {
+    let mut ce = CeOptions::default();
+    table.read("pdsch_max_bandwidth_mhz", &mut ce.pdsch_max_bandwidth)?;
+    table.read("pdsch_14_harq", &mut ce.pdsch_14_harq)?;
+    table.read("pur_rnti", &mut ce.pur_rnti)?;
+    table.read("ra_rnti", &mut ce.ra_rnti)?;
+    table.flags([
+        ("pusch_sub_prb", &mut ce.pusch_sub_prb),
+        ("pusch_flexible_start", &mut ce.pusch_flexible_start),
+        ("pusch_multi_tb", &mut ce.pusch_multi_tb),
+        ("pdsch_multi_tb", &mut ce.pdsch_multi_tb),
+        ("multi_tb_harq_ack_bundling", &mut ce.multi_tb_harq_ack_bundling),
+        ("pdsch_pusch_enhancement", &mut ce.pdsch_pusch_enhancement),
+        ("pdsch_64qam", &mut ce.pdsch_64qam),
+        ("pdsch_ten_processes", &mut ce.pdsch_ten_processes),
+        ("harq_ack_bundling", &mut ce.harq_ack_bundling),
+        ("scheduling_enhancement", &mut ce.scheduling_enhancement),
+        ("csi_repetitions", &mut ce.csi_repetitions),
+        ("resource_reservation_ul", &mut ce.resource_reservation_ul),
+        ("resource_reservation_dl", &mut ce.resource_reservation_dl),
+        ("sc_mtch_multi_tb", &mut ce.sc_mtch_multi_tb),
+        ("etws_cmas_rx_in_conn", &mut ce.etws_cmas_rx_in_conn),
+        ("pur_sub_prb", &mut ce.pur_sub_prb),
+    ])?;
+    table.finish()?;
+    Ok(ce)
+}
