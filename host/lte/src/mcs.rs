@@ -1,34 +1,30 @@
 //! From an MCS index to a modulation and a row of the size table (36.213 7.1.7.1, 8.6.1, 11.1).
 
+use crate::setting::choices;
 use crate::tbs::TbsIndex;
 
-/// The modulation of a shared channel.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-#[non_exhaustive]
-pub enum Modulation {
-    /// Two bits a symbol.
-    Qpsk,
-    /// Four.
-    Qam16,
-    /// Six.
-    Qam64,
-    /// Eight.
-    Qam256,
-    /// Ten.
-    Qam1024,
+choices! {
+    /// The modulation of a shared channel.
+    #[derive(PartialOrd, Ord)]
+    #[non_exhaustive]
+    pub enum Modulation {
+        /// Two bits a symbol.
+        Qpsk = "QPSK",
+        /// Four.
+        Qam16 = "16QAM",
+        /// Six.
+        Qam64 = "64QAM",
+        /// Eight.
+        Qam256 = "256QAM",
+        /// Ten.
+        Qam1024 = "1024QAM",
+    }
 }
 
 impl Modulation {
-    const ALL: [Self; 5] = [Self::Qpsk, Self::Qam16, Self::Qam64, Self::Qam256, Self::Qam1024];
-
     /// `Q_m`, the bits in a symbol.
     pub const fn order(self) -> usize {
         2 * (self as usize + 1)
-    }
-
-    /// "QPSK", "16QAM" and so on.
-    pub const fn name(self) -> &'static str {
-        ["QPSK", "16QAM", "64QAM", "256QAM", "1024QAM"][self as usize]
     }
 
     /// One step down, if there is one.
@@ -37,31 +33,18 @@ impl Modulation {
     }
 }
 
-/// The downlink MCS table, named by its highest modulation. The air does not show which is in use.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum McsTable {
-    /// Table 7.1.7.1-1.
-    #[default]
-    Qam64,
-    /// Table 7.1.7.1-1A.
-    Qam256,
-    /// Table 7.1.7.1-1B.
-    Qam1024,
-}
-
-impl McsTable {
-    /// Every table.
-    pub const ALL: &[Self] = &[Self::Qam64, Self::Qam256, Self::Qam1024];
-
-    /// "64qam", "256qam" or "1024qam".
-    pub const fn name(self) -> &'static str {
-        ["64qam", "256qam", "1024qam"][self as usize]
-    }
-
-    /// The table with this name, in any case.
-    pub fn from_name(name: &str) -> Option<Self> {
-        Self::ALL.iter().copied().find(|known| known.name().eq_ignore_ascii_case(name))
+choices! {
+    /// The downlink MCS table, named by its highest modulation. The air does not show it.
+    #[derive(Default)]
+    #[non_exhaustive]
+    pub enum McsTable {
+        /// Table 7.1.7.1-1.
+        #[default]
+        Qam64 = "64qam",
+        /// Table 7.1.7.1-1A.
+        Qam256 = "256qam",
+        /// Table 7.1.7.1-1B.
+        Qam1024 = "1024qam",
     }
 }
 
@@ -133,7 +116,7 @@ const PMCH_256QAM: Table = &[
 /// After its last size, a table has one reserved entry for each modulation.
 fn look_up(table: Table, mcs: u8) -> Entry {
     let mut rest = usize::from(mcs);
-    for (rows, modulation) in table.iter().zip(Modulation::ALL) {
+    for (rows, &modulation) in table.iter().zip(Modulation::ALL) {
         if let Some(&row) = rows.get(rest) {
             return Entry { modulation: Some(modulation), row: Some(TbsIndex::from_code(row)) };
         }

@@ -66,6 +66,26 @@ fn uplink_symbols(subslot: usize) -> Option<Range<usize>> {
     ShortTti::new(TtiLength::Subslot, subslot)?.symbols(1)
 }
 
+/// The uplink DMRS of one layer of a slot or subslot PUSCH (36.211 Table 5.5.2.1.1-4).
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct LayerDmrs {
+    /// `n_DMRS(2)`.
+    pub cyclic_shift: u8,
+    /// It uses the subcarriers `k` with this `k mod 2`; `None` if it uses all.
+    pub comb: Option<u8>,
+}
+
+/// The DMRS of layers 0 to 3; `None` unless the layout is of format 7-0A or 7-0B.
+pub fn layer_dmrs(layout: &Layout, payload: Payload) -> Option<[LayerDmrs; 4]> {
+    let field =
+        layout.get(payload, Field::CyclicShift).filter(|_| layout.format().is_short_tti())?;
+    let has_comb = layout.get(payload, Field::CyclicShiftMapping)? == 1;
+    Some([0, 1, 2, 3].map(|layer| LayerDmrs {
+        cyclic_shift: [[0, 6, 3, 9], [6, 0, 9, 3]][field as usize][layer],
+        comb: has_comb.then_some(field as u8 ^ (layer as u8 / 2)),
+    }))
+}
+
 /// The subslot PUSCH that a format 7-0A or 7-0B asks for.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]

@@ -47,7 +47,7 @@ pub(crate) fn require_in(
     require(range.contains(&value), key, value, limit)
 }
 
-/// Defines an enum whose values have names, with `ALL`, `name` and `Display`.
+/// Defines an enum whose values have names, with `ALL`, `name`, `from_name` and `Display`.
 macro_rules! choices {
     (
         $(#[$meta:meta])*
@@ -64,6 +64,11 @@ macro_rules! choices {
             /// The name in configuration files and in output.
             pub const fn name(self) -> &'static str {
                 match self { $(Self::$variant => $name,)+ }
+            }
+
+            /// The value with this name, in any case.
+            pub fn from_name(name: &str) -> Option<Self> {
+                Self::ALL.iter().copied().find(|known| known.name().eq_ignore_ascii_case(name))
             }
         }
 

@@ -124,14 +124,12 @@ impl Layout {
     pub(super) fn has_unresolved_allocation(&self, message: Message<'_>) -> bool {
         let ce = &self.options().ce;
         let dedicated = self.space() == Space::Mpdcch;
+        // Uplink type 4 and the flexible start of PDSCH use the values that the RIV leaves free.
+        let beyond_riv = message.get(Field::Allocation).is_some_and(|value| value % 32 > 20);
         match self.format() {
-            F6_0A => {
-                let type_4 = message.get(Field::Allocation).is_some_and(|value| value % 32 > 20);
-                type_4
-                    || message.is_set(Field::ResourceUnits)
-                    || dedicated && ce.pusch_flexible_start
-            }
-            F6_1A => dedicated && ce.pdsch_max_bandwidth.is_some(),
+            F6_0A if message.is_set(Field::ResourceUnits) => true,
+            F6_0A => dedicated && (beyond_riv || ce.pusch_flexible_start),
+            F6_1A => dedicated && (beyond_riv || ce.pdsch_max_bandwidth.is_some()),
             _ => false,
         }
     }

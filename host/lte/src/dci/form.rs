@@ -132,6 +132,22 @@ impl Form {
         self
     }
 
+    /// Divides `field` into leading zeros, which mark this form, and `parts` with their widths.
+    pub(super) fn divide(mut self, field: Field, parts: &[(Field, u8)]) -> Self {
+        let whole = std::mem::take(&mut self.spans[field as usize]);
+        let zeros = whole.width - parts.iter().map(|&(_, width)| width).sum::<u8>();
+        let zeros = Span { width: zeros, ..whole };
+        self.fixed_mask |= zeros.place(zeros.all_ones());
+        let mut start = zeros.start + zeros.width;
+        for &(part, width) in parts {
+            self.spans[part as usize] = Span { start, width };
+            self.order.push(part);
+            start += width;
+        }
+        self.order.sort_by_key(|&field| self.spans[field as usize].start);
+        self.without(&[field])
+    }
+
     /// Keeps only the last bit of `field`, as `new`; the others become reserved.
     pub(super) fn last_bit_as(mut self, field: Field, new: Field) -> Self {
         let span = &mut self.spans[field as usize];

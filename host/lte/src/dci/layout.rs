@@ -136,6 +136,16 @@ impl Layout {
             .is_some_and(|message| message.has_zero_padding() && self.has_legal_values(message))
     }
 
+    /// The UE antenna port that a CRC mask selects; `None` if the mask is not for `rnti`.
+    ///
+    /// With closed-loop antenna selection, formats 0 and 6-0A flip the mask's last bit for port 1
+    /// (36.212 5.3.3.2). Otherwise the mask is the RNTI, and the port is 0.
+    pub fn antenna_port(&self, crc_mask: u16, rnti: Rnti) -> Option<usize> {
+        let selects = matches!(self.format, Format::F0 | Format::F6_0A)
+            && self.options().closed_loop_antenna_selection;
+        Some(usize::from(crc_mask ^ rnti.get())).filter(|&port| port <= usize::from(selects))
+    }
+
     /// The payload in its form; `None` if its size, its flags or the RNTI fit none.
     pub(crate) fn message(&self, payload: Payload, rnti: Rnti) -> Option<Message<'_>> {
         let rnti = self.rnti_kind(rnti)?;

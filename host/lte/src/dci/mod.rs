@@ -19,43 +19,9 @@
 //! # Ok::<(), goshawk_lte::dci::Error>(())
 //! ```
 
-/// Declares an enum from each variant's name and documentation.
-macro_rules! named_enum {
-    ($(#[$meta:meta])* $enum:ident { $($variant:ident = $name:literal: $doc:literal,)* }) => {
-        $(#[$meta])*
-        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-        #[non_exhaustive]
-        pub enum $enum {
-            $(#[doc = $doc] $variant,)*
-        }
-
-        impl $enum {
-            /// Every value.
-            pub const ALL: &[Self] = &[$(Self::$variant),*];
-
-            /// The name used in output.
-            pub const fn name(self) -> &'static str {
-                match self {
-                    $(Self::$variant => $name,)*
-                }
-            }
-
-            /// The value with this name, in any case.
-            pub fn from_name(name: &str) -> Option<Self> {
-                Self::ALL.iter().copied().find(|known| known.name().eq_ignore_ascii_case(name))
-            }
-        }
-
-        impl std::fmt::Display for $enum {
-            fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-                f.pad(self.name())
-            }
-        }
-    };
-}
-
 mod allocation;
 mod blind;
+mod block_size;
 mod error;
 mod field;
 mod form;
@@ -77,10 +43,11 @@ pub use error::Error;
 pub use field::Field;
 pub use format::Format;
 pub use grant::{Direction, Grant, TransportBlock};
+pub use layers::Precoding;
 pub use layout::Layout;
 pub use options::{
-    AltMcsScaling, CeBandwidth, CeHarqDelay, CeOptions, CsiRequest, LaaOptions, LaaSubframes, Must,
-    Options, ProcessingTimeline, SttiAllocation, TransmissionMode,
+    AltMcsScaling, CeBandwidth, CeHarqDelay, CeOptions, CsiRequest, LaaOptions, LaaSubframes,
+    MaxRepetitions, Must, Options, ProcessingTimeline, SttiAllocation, TransmissionMode,
 };
 pub use prb_set::PrbSet;
 pub use riv::riv;

@@ -18,6 +18,7 @@ pub(super) fn format_6_0a(s: &Setting) -> Vec<Form> {
         forms.extend((1..4).map(|units| sub_prb.clone().when(ResourceUnits, units)));
         forms[0] = usual.clone().when(ResourceUnits, 0);
     }
+    add_single_block_forms(&mut forms);
     if usual.width(MultiTb) == 0 {
         let kept = [FormatFlag, Allocation, DciRepetition];
         let zeros: Vec<_> = usual.fields().filter(|field| !kept.contains(field)).collect();
@@ -46,9 +47,10 @@ pub(super) fn format_6_1a(s: &Setting) -> Vec<Form> {
     if usual.width(HarqAckBundling) > 0 {
         forms.push(usual.clone().replace(DciRepetition, BundledBlocks).when(HarqAckBundling, 1));
     }
+    add_single_block_forms(&mut forms);
     if dedicated(s).pdsch_64qam {
-        let unrepeated = |form: Form| form.replace(Hopping, McsMsb).when(Repetition, 0);
-        forms.extend(forms.clone().into_iter().map(unrepeated));
+        let hopping = forms.clone().into_iter().filter(|form| form.width(Hopping) > 0);
+        forms.extend(hopping.map(|form| form.replace(Hopping, McsMsb).when(Repetition, 0)));
     }
     forms.push(
         Form::new(C_RNTI)
@@ -66,6 +68,13 @@ pub(super) fn format_6_1a(s: &Setting) -> Vec<Form> {
         }
     }
     forms
+}
+
+/// A multi-TB field that schedules one block, as it does for SPS, holds the fields it replaced.
+fn add_single_block_forms(forms: &mut Vec<Form>) {
+    let parts = [(HarqProcess, 3), (Ndi, 1), (Rv, 2), (Hopping, 1)];
+    let multi_tb = forms.clone().into_iter().filter(|form| form.width(MultiTb) > 0);
+    forms.extend(multi_tb.map(|form| form.divide(MultiTb, &parts)));
 }
 
 /// The settings that apply here: most count only in the C-RNTI's own search space.

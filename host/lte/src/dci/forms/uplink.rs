@@ -26,7 +26,7 @@ pub(super) fn format_0(s: &Setting) -> Vec<Form> {
 pub(super) fn format_0c(s: &Setting) -> Form {
     let options = &s.options;
     let up_pts = options.special_subframe_pattern == Some(10) && options.sym_pusch_up_pts;
-    Form::new(UNICAST)
+    Form::new(C_RNTI)
         .flag(FormatFlag, 0)
         .field_if(s.n_ul() <= s.n_dl(), AllocationType, 1)
         .field(Hopping, 1)

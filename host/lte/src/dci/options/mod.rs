@@ -1,5 +1,16 @@
 //! What RRC tells a UE, as far as it changes a DCI's layout or meaning (36.331).
 
+mod ce;
+mod laa;
+mod values;
+
+pub use ce::{CeBandwidth, CeHarqDelay, CeOptions};
+pub use laa::{LaaOptions, LaaSubframes};
+pub use values::{
+    AltMcsScaling, CsiRequest, MaxRepetitions, Must, ProcessingTimeline, SttiAllocation,
+    TransmissionMode,
+};
+
 use super::{Format, McsTable};
 use crate::{Bandwidth, Duplex, Ports, Rnti, TtiLength};
 
@@ -13,6 +24,8 @@ pub struct Options {
     pub ul_bandwidth: Option<Bandwidth>,
     /// The UE's ports in uplink transmission mode 2, two or four; `None` is mode 1.
     pub ul_ports: Option<Ports>,
+    /// `ue-TransmitAntennaSelection` is `closedLoop`.
+    pub closed_loop_antenna_selection: bool,
     /// `cif-Presence`.
     pub carrier_indicator: bool,
     /// The width of the CSI request, which follows from the cells and CSI processes.
@@ -80,6 +93,10 @@ pub struct Options {
     pub spdcch_l1_reuse_indication: bool,
     /// `blindSlotSubslotPDSCH-Repetitions`.
     pub blind_slot_subslot_pdsch_repetitions: bool,
+    /// `maxNumber-SlotSubslotPDSCH-Repetitions`.
+    pub max_slot_subslot_pdsch_repetitions: MaxRepetitions,
+    /// `mcs-restrictionSlotSubslotPDSCH-Repetitions` is 1.
+    pub mcs_restriction_slot_subslot_pdsch_repetitions: bool,
     /// `codebooksizeDeterminationSTTI` is `dai`.
     pub codebook_size_dai_stti: bool,
     /// `srs-DCI7-TriggeringConfig`.
@@ -139,192 +156,4 @@ impl Options {
     pub fn ul_mimo(&self) -> bool {
         self.ul_ports > Some(Ports::One)
     }
-}
-
-/// Downlink transmission mode, 1 to 10 (36.213 Table 7.1-5).
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct TransmissionMode(u8);
-
-impl Default for TransmissionMode {
-    fn default() -> Self {
-        Self(1)
-    }
-}
-
-impl TransmissionMode {
-    /// `None` outside 1 to 10.
-    pub const fn new(mode: u8) -> Option<Self> {
-        if matches!(mode, 1..=10) { Some(Self(mode)) } else { None }
-    }
-
-    /// The mode, 1 to 10.
-    pub const fn get(self) -> u8 {
-        self.0
-    }
-
-    /// The format that the mode uses beside 1A.
-    pub const fn format(self) -> Format {
-        use Format::*;
-        [F1, F1, F2A, F2, F1D, F1B, F1, F2B, F2C, F2D][self.0 as usize - 1]
-    }
-
-    /// Its downlink format 7; modes 5 and 7 have none.
-    pub const fn short_tti_format(self) -> Option<Format> {
-        match self.0 {
-            1 | 2 => Some(Format::F7_1A),
-            3 => Some(Format::F7_1B),
-            4 => Some(Format::F7_1C),
-            6 => Some(Format::F7_1D),
-            8 => Some(Format::F7_1E),
-            9 => Some(Format::F7_1F),
-            10 => Some(Format::F7_1G),
-            _ => None,
-        }
-    }
-}
-
-/// The width of the CSI request in a UE-specific search space.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-pub enum CsiRequest {
-    /// One cell and one CSI process.
-    #[default]
-    OneBit = 1,
-    /// Two to five cells, several CSI processes, or `csi-MeasSubframeSet`.
-    TwoBits = 2,
-    /// More than five cells.
-    ThreeBits = 3,
-}
-
-/// How formats 7-1A to 7-1G allocate PRBs.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-pub enum SttiAllocation {
-    /// A bitmap of groups.
-    #[default]
-    Type0,
-    /// A start and a length.
-    Type2,
-}
-
-/// `Xp`: the subslots from a grant to its PUSCH (36.213 8.0).
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-pub enum ProcessingTimeline {
-    /// n + 4.
-    #[default]
-    NPlus4 = 4,
-    /// n + 6.
-    NPlus6 = 6,
-    /// n + 8.
-    NPlus8 = 8,
-}
-
-/// The factor on the PRB count for MCS 44 to 58, in eighths (36.213 7.1.7).
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum AltMcsScaling {
-    /// 0.5.
-    Half = 4,
-    /// 0.625.
-    FiveEighths = 5,
-    /// 0.75.
-    ThreeQuarters = 6,
-    /// 0.875.
-    SevenEighths = 7,
-}
-
-/// Multi-user superposition transmission, by its `k-max`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Must {
-    /// One interfering layer.
-    KMax1,
-    /// Three interfering layers.
-    KMax3,
-}
-
-/// The settings of a licensed-assisted access cell.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct LaaOptions {
-    /// `maxNumberOfSchedSubframes-Format0B`.
-    pub max_subframes_format_0b: LaaSubframes,
-    /// `maxNumberOfSchedSubframes-Format4B`.
-    pub max_subframes_format_4b: LaaSubframes,
-    /// `laa-PUSCH-Mode1`, `-Mode2` and `-Mode3`.
-    pub pusch_modes: [bool; 3],
-    /// `aul-CRNTI`.
-    pub aul_c_rnti: Option<Rnti>,
-}
-
-/// The most subframes that one grant of format 0B or 4B schedules.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-pub enum LaaSubframes {
-    /// Two.
-    #[default]
-    Two = 2,
-    /// Three.
-    Three = 3,
-    /// Four.
-    Four = 4,
-}
-
-/// The settings of a UE in coverage enhancement mode A.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct CeOptions {
-    /// `ce-PUSCH-SubPRB-Config`.
-    pub pusch_sub_prb: bool,
-    /// `ce-PUSCH-FlexibleStartPRB-AllocConfig`.
-    pub pusch_flexible_start: bool,
-    /// `ce-PUSCH-MultiTB-Config`.
-    pub pusch_multi_tb: bool,
-    /// `ce-PDSCH-MultiTB-Config`.
-    pub pdsch_multi_tb: bool,
-    /// `harq-AckBundling` of the multi-TB configuration.
-    pub multi_tb_harq_ack_bundling: bool,
-    /// `ce-pdsch-puschEnhancement-config`.
-    pub pdsch_pusch_enhancement: bool,
-    /// `ce-pdsch-maxBandwidth-config`.
-    pub pdsch_max_bandwidth: Option<CeBandwidth>,
-    /// `ce-PDSCH-64QAM-Config`.
-    pub pdsch_64qam: bool,
-    /// `ce-pdsch-tenProcesses-config`.
-    pub pdsch_ten_processes: bool,
-    /// `ce-PDSCH-14HARQ-Config`.
-    pub pdsch_14_harq: Option<CeHarqDelay>,
-    /// `ce-HarqAckBundling-config`.
-    pub harq_ack_bundling: bool,
-    /// `ce-schedulingEnhancement-config`.
-    pub scheduling_enhancement: bool,
-    /// `csi-NumRepetitionCE` exceeds one subframe.
-    pub csi_repetitions: bool,
-    /// Uplink resource reservation is enabled.
-    pub resource_reservation_ul: bool,
-    /// Downlink resource reservation is enabled.
-    pub resource_reservation_dl: bool,
-    /// `sc-MTCH-InfoList-MultiTB`.
-    pub sc_mtch_multi_tb: bool,
-    /// `ce-ETWS-CMAS-RxInConn`.
-    pub etws_cmas_rx_in_conn: bool,
-    /// `pur-RNTI`.
-    pub pur_rnti: Option<Rnti>,
-    /// `numRUs` of the preconfigured uplink resource is not 00.
-    pub pur_sub_prb: bool,
-    /// The UE's RA-RNTI, whose range overlaps that of C-RNTIs.
-    pub ra_rnti: Option<Rnti>,
-}
-
-/// A PDSCH bandwidth beyond one narrowband.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum CeBandwidth {
-    /// 5 MHz.
-    Mhz5,
-    /// 20 MHz.
-    Mhz20,
-}
-
-/// `ce-HARQ-AckDelayType`, by the width of its field.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum CeHarqDelay {
-    /// Alt-1.
-    Alt1 = 7,
-    /// Alt-2e.
-    Alt2e = 5,
 }
