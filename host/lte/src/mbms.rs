@@ -1,6 +1,6 @@
 //! MBMS settings of a cell and of a UE, which feed the procedures of [`crate::pmch`].
 
-use crate::pmch::{self, Block, Capability, Pmch, ServingCell, Spacing};
+use crate::pmch::{Block, Capability, Pmch, ServingCell, Spacing};
 use crate::setting::require;
 use crate::{Bandwidth, SettingError};
 
@@ -28,8 +28,9 @@ impl PmchConfig {
 
     /// The channel and its transport block in a cell of `bandwidth`.
     pub fn in_cell(&self, bandwidth: Bandwidth) -> Result<(Pmch, Block), SettingError> {
-        let refuse =
-            |key, value: String| move |error: pmch::Error| SettingError::new(key, value, error);
+        let refuse = |key, value: String| {
+            move |error: SettingError| SettingError::new(key, value, error.limit)
+        };
         let mut pmch = Pmch::new(bandwidth, self.spacing);
         if self.qam256 {
             pmch = pmch.with_256qam();
