@@ -66,6 +66,20 @@ impl Bytes {
         Ok(head)
     }
 
+    /// Exactly `N` bytes.
+    pub(super) fn array<const N: usize>(&mut self) -> io::Result<[u8; N]> {
+        let mut array = [0; N];
+        self.read_exact(&mut array).map(|()| array)
+    }
+
+    /// The reader at this place, if it can seek and has `len` bytes left.
+    pub(super) fn into_stored(self, len: u64) -> io::Result<Option<Box<dyn Stored>>> {
+        let has_enough = self.remaining() >= Some(len);
+        let Origin::Stored { mut reader, .. } = self.origin else { return Ok(None) };
+        reader.seek(SeekFrom::Current(-(self.peeked.len() as i64)))?;
+        Ok(has_enough.then_some(reader))
+    }
+
     /// Reads until `buffer` is full or the stream ends, and returns the count.
     pub(super) fn fill(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let mut filled = 0;

@@ -6,6 +6,7 @@
 mod bytes;
 mod container;
 mod datatype;
+mod diagnose;
 mod error;
 mod format;
 mod options;
@@ -14,9 +15,13 @@ mod segments;
 mod source;
 
 pub use datatype::Datatype;
+pub(crate) use diagnose::diagnose;
 pub use error::InputError;
 pub(crate) use format::SampleFormat;
 pub use options::{InputOptions, StreamInfo, parse_hz};
 pub use pipe::Monitor;
 pub(crate) use source::Piece;
 pub use source::{GapCause, Source};
+
+#[cfg(test)]
+mod tests;

@@ -25,8 +25,7 @@ pub(super) struct Segments {
     sample_bytes: usize,
     /// The bytes left before whatever follows the samples.
     data_bytes: u64,
-    /// The size of a part of a sample that ended the input.
-    pub(super) leftover_bytes: usize,
+    pub(super) ends_within_sample: bool,
 }
 
 impl Segments {
@@ -37,7 +36,13 @@ impl Segments {
         data_bytes: Option<u64>,
     ) -> Self {
         let data_bytes = data_bytes.unwrap_or(u64::MAX);
-        Self { bytes, segments: segments.into(), sample_bytes, data_bytes, leftover_bytes: 0 }
+        Self {
+            bytes,
+            segments: segments.into(),
+            sample_bytes,
+            data_bytes,
+            ends_within_sample: false,
+        }
     }
 
     /// The samples that are left, lost ones included, unless this is a pipe.
@@ -102,7 +107,7 @@ impl Segments {
             done += count - count % size;
             segment.samples = segment.samples.map(|samples| samples - count / size);
             if count < wanted {
-                self.leftover_bytes = (count % size) as usize;
+                self.ends_within_sample = !count.is_multiple_of(size);
                 self.segments.clear();
             } else if segment.samples == Some(0) {
                 self.segments.pop_front();

@@ -250,12 +250,10 @@ impl Source {
         if self.position == 0 {
             refuse!("it holds no samples");
         }
-        if let leftover @ 1.. = mem::take(&mut self.segments.leftover_bytes) {
-            self.warnings.push(format!(
-                "{}: it ends with a part of a sample ({leftover} of {} bytes), which is ignored",
-                self.name,
-                self.format.bytes_per_sample()
-            ));
+        if mem::take(&mut self.segments.ends_within_sample) {
+            let name = &self.name;
+            self.warnings
+                .push(format!("{name}: it ends with a part of a sample, which is ignored"));
         }
         Ok(Piece::End)
     }

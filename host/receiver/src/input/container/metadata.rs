@@ -70,7 +70,7 @@ impl Metadata {
         let mut bytes = Vec::new();
         reader.take(MAX_BYTES as u64 + 1).read_to_end(&mut bytes)?;
         match bytes.len() {
-            0 => refuse!("the file is empty"),
+            0 => refuse!("it is empty"),
             1..=MAX_BYTES => {}
             _ => refuse!("the metadata is larger than the limit of {} MiB", MAX_BYTES >> 20),
         }
@@ -239,7 +239,7 @@ fn count(key: &str, value: &Value) -> Result<Option<u64>, InputError> {
 }
 
 /// An RFC 3339 time from 1970 on, which is also TOML's form; UTC if it has no offset.
-pub(super) fn parse_time(text: &str) -> Option<SystemTime> {
+fn parse_time(text: &str) -> Option<SystemTime> {
     let Datetime { date: Some(date), time: Some(time), offset } = text.trim().parse().ok()? else {
         return None;
     };

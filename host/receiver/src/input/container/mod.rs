@@ -1,7 +1,12 @@
 //! The kinds of file that hold samples. Each yields a [`Container`].
 
+mod archive;
+mod columns;
 mod metadata;
+mod npy;
 mod sigmf;
+pub(super) mod sniff;
+mod wav;
 
 use std::fmt::Display;
 use std::io::{self, IsTerminal};
@@ -14,6 +19,7 @@ use super::error::refuse;
 use super::format::MAX_ANTENNAS;
 use super::segments::Segment;
 use super::{Datatype, InputError, InputOptions, SampleFormat, StreamInfo};
+use sniff::{HEAD_BYTES, Kind};
 
 const RATES_HZ: RangeInclusive<f64> = 1e6..=500e6;
 const MAX_CHANNELS: usize = 64;
@@ -27,6 +33,8 @@ pub(super) struct Container {
     pub(super) data_bytes: Option<u64>,
     pub(super) segments: Vec<Segment>,
     pub(super) warnings: Vec<String>,
+    /// Whether the bytes were parsed from text, so that their type is not the caller's to choose.
+    is_text: bool,
     datatype: Option<Datatype>,
     rate_hz: Option<f64>,
     centre_hz: Option<f64>,
@@ -43,6 +51,7 @@ impl Container {
             data_bytes: None,
             segments: vec![Segment::default()],
             warnings: Vec::new(),
+            is_text: false,
             datatype: None,
             rate_hz: None,
             centre_hz: None,
@@ -56,7 +65,8 @@ impl Container {
         &mut self,
         options: &InputOptions,
     ) -> Result<(StreamInfo, SampleFormat), InputError> {
-        let datatype = self.choose("sample type", self.datatype, options.datatype);
+        let given_type = options.datatype.filter(|_| !self.is_text);
+        let datatype = self.choose("sample type", self.datatype, given_type);
         let rate_hz = self.choose("sample rate", self.rate_hz, options.rate_hz);
         let centre_hz = self.choose("centre frequency", self.centre_hz, options.centre_hz);
         let channels = self.choose("channel count", self.channels, options.channels).unwrap_or(1);
@@ -95,6 +105,15 @@ impl Container {
         Ok((info, SampleFormat { datatype, channels, swap_iq: options.swap_iq }))
     }
 
+    /// Takes the length of the samples from a header.
+    fn set_declared_len(&mut self, bytes: u64) {
+        self.data_bytes = Some(bytes);
+        if let Some(present) = self.bytes.remaining().filter(|&present| present < bytes) {
+            self.warnings
+                .push(format!("it is cut short, at {present} of {bytes} bytes of samples"));
+        }
+    }
+
     fn choose<T: PartialEq + Display>(
         &mut self,
         what: &str,
@@ -112,10 +131,21 @@ impl Container {
 
 /// Opens the recording that `path` names.
 pub(super) fn open(path: &Path, options: &InputOptions) -> Result<Container, InputError> {
-    match sigmf::metadata_path(path) {
-        Some(metadata) => sigmf::open(&metadata),
-        None => recognise(Bytes::open(path)?, Some(path), options),
+    if let Some(archive) = path.ancestors().skip(1).find(|ancestor| ancestor.is_file()) {
+        return archive::open(archive, path.strip_prefix(archive).ok());
     }
+    if let Some(metadata) = sigmf::metadata_path(path) {
+        return sigmf::open(&metadata);
+    }
+    let archive = path.with_file_name(format!("{}.sigmf", sigmf::file_name(path)));
+    if !path.exists() && archive.is_file() {
+        return archive::open(&archive, None);
+    }
+    let bytes = Bytes::open(path)?;
+    if sigmf::has_extension(path, sigmf::DATA) && options.datatype.is_none() {
+        refuse!("its .sigmf-meta file is missing; without one, give --rate and --datatype");
+    }
+    recognise(bytes, Some(path), options)
 }
 
 pub(super) fn standard_input(options: &InputOptions) -> Result<Container, InputError> {
@@ -133,13 +163,29 @@ pub(super) fn standard_input(options: &InputOptions) -> Result<Container, InputE
 
 /// Tells the kind of a single file from its first bytes, and failing that from its name.
 pub(super) fn recognise(
-    bytes: Bytes,
+    mut bytes: Bytes,
     path: Option<&Path>,
     options: &InputOptions,
 ) -> Result<Container, InputError> {
-    if bytes.remaining() == Some(0) {
-        refuse!("the file is empty");
-    }
     let named = path.and_then(|path| Datatype::from_extension(path.extension()?.to_str()?));
-    Ok(Container { datatype: options.datatype.or(named), ..Container::new(bytes) })
+    let datatype = options.datatype.or(named);
+    let is_file = bytes.remaining().is_some();
+    // A radio may be slow to start, and nothing is needed from its first bytes.
+    let kind = if !is_file && datatype.is_some() { Kind::Raw } else { kind_of(&mut bytes)? };
+    match (kind, path) {
+        (Kind::Raw, _) => Ok(Container { datatype, ..Container::new(bytes) }),
+        (Kind::Wav, _) => wav::open(bytes),
+        (Kind::Npy, _) => npy::open(bytes),
+        (Kind::Text, _) => columns::open(bytes),
+        (Kind::Tar, Some(path)) if is_file => archive::open(path, None),
+        (Kind::Tar, _) => refuse!("an archive cannot be piped; give its file name"),
+    }
+}
+
+fn kind_of(bytes: &mut Bytes) -> Result<Kind, InputError> {
+    let head = bytes.peek(HEAD_BYTES)?;
+    if head.is_empty() {
+        refuse!("it is empty");
+    }
+    sniff::kind(&head)
 }

@@ -1,14 +1,17 @@
 //! Finds the two files of a SigMF recording.
 
+use std::borrow::Cow;
 use std::path::{Path, PathBuf};
 
-use super::Container;
 use super::metadata::Metadata;
+use super::sniff::Kind;
+use super::{Container, kind_of};
 use crate::input::InputError;
 use crate::input::bytes::Bytes;
+use crate::input::error::refuse;
 
 pub(super) const META: &str = "sigmf-meta";
-const DATA: &str = "sigmf-data";
+pub(super) const DATA: &str = "sigmf-data";
 
 /// The metadata file, if `path` is that, its dataset, or their stem.
 pub(super) fn metadata_path(path: &Path) -> Option<PathBuf> {
@@ -17,7 +20,7 @@ pub(super) fn metadata_path(path: &Path) -> Option<PathBuf> {
     }
     if !path.is_file() {
         // A shell completes the two names as far as the stem's dot, or as far as "sigmf-".
-        let name = path.file_name()?.to_string_lossy();
+        let name = file_name(path);
         let stem = [".sigmf-", ".sigmf", "."].iter().find_map(|end| name.strip_suffix(end));
         let stem = stem.unwrap_or(&name);
         let beside = path.with_file_name(format!("{stem}.{META}"));
@@ -36,12 +39,27 @@ pub(super) fn open(path: &Path) -> Result<Container, InputError> {
     let dataset = dataset_path(path, &metadata);
     let bytes =
         Bytes::open(&dataset).map_err(|e| InputError::from(e).in_file(dataset.display()))?;
-    metadata.describe(bytes).map_err(|error| error.in_file(path.display()))
+    let mut container = metadata.describe(bytes).map_err(|error| error.in_file(path.display()))?;
+    check_dataset(&mut container).map_err(|error| error.in_file(dataset.display()))?;
+    Ok(container)
+}
+
+/// Refuses a dataset that plainly holds no samples. A declared header may look like anything.
+fn check_dataset(container: &mut Container) -> Result<(), InputError> {
+    let has_header = container.segments.iter().any(|segment| segment.header_bytes > 0);
+    if !has_header && !container.is_live && kind_of(&mut container.bytes)? == Kind::Text {
+        refuse!("this is not IQ data: it is text");
+    }
+    Ok(())
 }
 
 /// Where the samples of the metadata file at `path` are.
 pub(super) fn dataset_path(path: &Path, metadata: &Metadata) -> PathBuf {
     metadata.dataset().map_or_else(|| path.with_extension(DATA), |name| path.with_file_name(name))
+}
+
+pub(super) fn file_name(path: &Path) -> Cow<'_, str> {
+    path.file_name().unwrap_or_default().to_string_lossy()
 }
 
 pub(super) fn has_extension(path: &Path, extension: &str) -> bool {

@@ -1,0 +1,116 @@
+use std::path::Path;
+
+use goshawk_lte::sequence::Gold;
+
+use super::*;
+
+const TYPES: [&str; 7] = ["cf32_le", "cf32_be", "cf64_le", "ci16_le", "ci16_be", "ci8", "cu8"];
+
+/// Nearly Gaussian values with a standard deviation of 1.
+fn noise(len: usize) -> Vec<f64> {
+    let mut bits = Gold::new(7);
+    let mut uniform = || bits.by_ref().take(12).fold(0.0, |sum, bit| (sum + f64::from(bit)) / 2.0);
+    (0..len).map(|_| (uniform() + uniform() + uniform() - 1.5) * 2.0).collect()
+}
+
+/// Noise with the cyclic prefixes of 20 ms at 3.84 Msps.
+fn symbols() -> Vec<f64> {
+    let prefixes = [20, 18, 18, 18, 18, 18, 18].into_iter().cycle();
+    let bodies = noise(2 * 256 * 280);
+    let both = bodies.chunks(512).zip(prefixes);
+    both.flat_map(|(body, prefix)| [&body[512 - 2 * prefix..], body].concat()).collect()
+}
+
+fn encode(values: &[f64], name: &str) -> Vec<u8> {
+    let bytes = |&value: &f64| match name {
+        "cf32_le" => (value as f32).to_le_bytes().to_vec(),
+        "cf32_be" => (value as f32).to_be_bytes().to_vec(),
+        "cf64_le" => value.to_le_bytes().to_vec(),
+        "ci16_le" => ((value * 700.0) as i16).to_le_bytes().to_vec(),
+        "ci16_be" => ((value * 700.0) as i16).to_be_bytes().to_vec(),
+        "ci8" => vec![(value * 20.0) as i8 as u8],
+        _ => vec![(value * 20.0 + 128.0) as u8],
+    };
+    values.iter().flat_map(bytes).collect()
+}
+
+fn verdict(bytes: &[u8], name: &str, rate_hz: f64) -> String {
+    let format = SampleFormat { datatype: name.parse().unwrap(), channels: 1, swap_iq: false };
+    diagnose(format, rate_hz, bytes).unwrap_or_default()
+}
+
+#[track_caller]
+fn assert_says(line: String, part: &str) {
+    assert!(line.contains(part), "expected {part:?} in {line:?}");
+}
+
+#[test]
+fn plain_noise_gets_no_comment_and_a_wrong_type_is_named() {
+    let values = noise(160_000);
+    for stored in TYPES {
+        let bytes = encode(&values, stored);
+        for stated in TYPES {
+            let line = verdict(&bytes, stated, RATE_HZ);
+            if stated == stored {
+                assert_eq!(line, "");
+            } else {
+                assert_says(line, &format!("like {stated}; try --datatype {stored}"));
+            }
+        }
+    }
+}
+
+#[test]
+fn a_wrong_rate_is_named() {
+    let bytes = encode(&symbols(), "ci16_le");
+    assert_says(verdict(&bytes, "ci16", 5e6), "try --rate 3.84M");
+    assert_says(verdict(&bytes, "cu8", 1.92e6), "try --datatype ci16_le --rate 3.84M");
+    assert_says(verdict(&bytes, "ci16", 3.84e6), "symbols like LTE's");
+}
+
+#[test]
+fn silence_clipping_shortness_and_other_data_are_named() {
+    let values = noise(80_000);
+    let scaled = |gain: f64| values.iter().map(|value| value * gain).collect::<Vec<_>>();
+    let real: Vec<_> = values.iter().flat_map(|&value| [value, 0.0]).collect();
+    let random: Vec<u8> = values.iter().map(|value| (value * 2048.0) as i64 as u8).collect();
+    for (bytes, name, part) in [
+        (vec![0; 400_000], "cf32", "silent"),
+        (vec![127; 400_000], "cu8", "silent"),
+        (encode(&scaled(0.03), "ci8"), "ci8", "nearly silent"),
+        (encode(&scaled(12.0), "ci8"), "ci8", "clipped"),
+        (encode(&scaled(60.0), "ci16_le"), "ci16", "clipped"),
+        (encode(&values[..7680], "cf32_le"), "cf32", "2.00 ms"),
+        (encode(&real, "cf32_le"), "cf32", "real"),
+        (random, "ci8", "or of another type"),
+        ("to be, or not to be\n".repeat(9000).into(), "ci8", "text"),
+        (vec![], "ci8", "0.00 ms"),
+    ] {
+        assert_says(verdict(&bytes, name, RATE_HZ), part);
+    }
+}
+
+#[test]
+fn real_recordings_show_their_type_and_rate() {
+    let shared = Path::new(concat!(env!("CARGO_MANIFEST_DIR"), "/../../../shared/recordings"));
+    let Ok(entries) = fs::read_dir(shared) else {
+        return eprintln!("skipped: {} is absent", shared.display());
+    };
+    let paths = entries.map(|entry| entry.unwrap().path());
+    for path in paths.filter(|path| path.extension().is_some_and(|own| own == "sigmf-meta")) {
+        let mut source = Source::open(&path, &InputOptions::default()).unwrap();
+        let StreamInfo { rate_hz, datatype, .. } = *source.info();
+        let mut bytes = Vec::new();
+        source.read((0.04 * rate_hz) as usize, &mut bytes).unwrap();
+        let wrong = if datatype == Datatype::CF32 { "ci16" } else { "cf32" };
+        let line = verdict(&bytes, wrong, 7e6);
+        let own = verdict(&bytes, &datatype.to_string(), rate_hz);
+        assert!(!own.contains("try"), "{}: {own}", path.display());
+        if !own.contains("clipped") {
+            assert_says(line.clone(), &format!("--datatype {datatype}"));
+        }
+        if let Some((_, rate)) = line.split_once("--rate") {
+            assert_eq!(parse_hz(rate), Ok(rate_hz));
+        }
+    }
+}
