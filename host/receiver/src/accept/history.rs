@@ -1,0 +1,192 @@
+//! What a cell's other subframes say about an RNTI and a format.
+
+use std::collections::HashMap;
+use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
+
+use goshawk_lte::Rnti;
+
+use super::finding::{Addressee, Finding};
+use crate::plan::{Catalogue, Sizes};
+
+/// How long, in subframes, an RNTI's activity and the rate of new RNTIs are averaged.
+const ACTIVITY_SUBFRAMES: f32 = 400.0;
+/// An RNTI is forgotten after this many subframes of silence: twice the usual inactivity timer.
+const FORGET_AFTER: i64 = 20_000;
+/// The least rate, per subframe, of DCIs for an active RNTI and of new RNTIs.
+const LEAST_RATE: f32 = 0.002;
+const INITIAL_NEWCOMER_RATE: f32 = 0.3;
+/// The odds against an RNTI being in use: some 32 of 65,536 are.
+const COST_OF_BEING_ACTIVE: f32 = 11.0;
+/// What it costs to name the subframe of a sighting.
+const COST_OF_A_SIGHTING: f32 = 7.0;
+/// Sightings that say less are not worth a record.
+const LEAST_SUPPORT: f32 = 2.0;
+/// The initial shares of the formats count as this many DCIs, and DCIs fade over this many.
+const PRIOR_DCIS: f32 = 20.0;
+const REMEMBERED_DCIS: f32 = 2000.0;
+/// A size with this share of the DCIs is tried in the first pass.
+const IN_USE_SHARE: f32 = 0.02;
+
+/// One distinct DCI that speaks for an RNTI.
+#[derive(Clone, Copy, Default)]
+struct Sighting {
+    /// Periodic interference decodes to the same ghost again and again, which is one sighting.
+    fingerprint: u64,
+    support: f32,
+    subframe: i64,
+}
+
+impl Sighting {
+    fn support_at(&self, subframe: i64) -> f32 {
+        (self.support - (1.0 + (subframe - self.subframe).abs() as f32 / ACTIVITY_SUBFRAMES).log2())
+            .max(0.0)
+    }
+}
+
+/// A count that fades.
+#[derive(Clone, Copy, Default)]
+struct Activity {
+    count: f32,
+    subframe: i64,
+}
+
+impl Activity {
+    fn at(self, subframe: i64) -> f32 {
+        self.count * (-(subframe - self.subframe).max(0) as f32 / ACTIVITY_SUBFRAMES).exp()
+    }
+
+    fn add(&mut self, subframe: i64) {
+        *self = Self { count: self.at(subframe) + 1.0, subframe };
+    }
+}
+
+#[derive(Default)]
+struct Record {
+    strongest: [Sighting; 4],
+    /// Sightings run ahead of decisions.
+    sighted: Activity,
+    accepted: Activity,
+}
+
+/// The prior probabilities of one cell's DCIs.
+pub(super) struct History {
+    records: HashMap<Rnti, Record>,
+    newcomers: Activity,
+    /// By reading.
+    counts: Vec<f32>,
+    total: f32,
+}
+
+impl History {
+    pub(super) fn new(catalogue: &Catalogue, subframe: i64) -> Self {
+        Self {
+            records: HashMap::new(),
+            newcomers: Activity { count: INITIAL_NEWCOMER_RATE * ACTIVITY_SUBFRAMES, subframe },
+            counts: vec![0.0; catalogue.readings.len()],
+            total: 0.0,
+        }
+    }
+
+    /// Notes a finding that no better one overlaps, before it is decided.
+    pub(super) fn sight(&mut self, catalogue: &Catalogue, finding: &Finding, subframe: i64) {
+        let support = finding.margin - self.format_cost(catalogue, finding) - COST_OF_A_SIGHTING;
+        if support < LEAST_SUPPORT || finding.addressee != Addressee::Unknown {
+            return;
+        }
+        let sighting =
+            Sighting { fingerprint: fingerprint(finding), support: support.min(32.0), subframe };
+        let record = self.records.entry(finding.rnti).or_default();
+        record.sighted.add(subframe);
+        let worth = |old: &Sighting| {
+            if old.fingerprint == sighting.fingerprint { -1.0 } else { old.support_at(subframe) }
+        };
+        let weakest = record.strongest.iter_mut().min_by(|a, b| worth(a).total_cmp(&worth(b)));
+        if let Some(weakest) =
+            weakest.filter(|weakest| weakest.support_at(subframe) <= sighting.support)
+        {
+            *weakest = sighting;
+        }
+    }
+
+    /// log2 of the odds that `finding` was sent.
+    pub(super) fn odds(&self, catalogue: &Catalogue, finding: &Finding, subframe: i64) -> f32 {
+        let cost = match (finding.addressee, finding.rnti) {
+            (Addressee::Configured, _) => 3.0,
+            (Addressee::Broadcast, Rnti::SI | Rnti::P) => 5.0,
+            (Addressee::Broadcast, _) => 11.0,
+            (Addressee::Unknown, _) => {
+                self.format_cost(catalogue, finding) - self.rate(finding, subframe).log2()
+            }
+        };
+        finding.margin - cost
+    }
+
+    /// Notes a DCI, and returns how many its RNTI had lately.
+    pub(super) fn accept(&mut self, finding: &Finding, subframe: i64) -> u32 {
+        let record = self.records.entry(finding.rnti).or_default();
+        if finding.addressee == Addressee::Unknown {
+            if record.accepted.count == 0.0 {
+                self.newcomers.add(subframe);
+            }
+            self.counts[finding.reading] += 1.0;
+            self.total += 1.0;
+        }
+        record.accepted.add(subframe);
+        record.accepted.count.round() as u32
+    }
+
+    /// Lets old knowledge fade.
+    pub(super) fn age(&mut self, subframe: i64) {
+        self.records.retain(|_, record| {
+            subframe - record.sighted.subframe.max(record.accepted.subframe) < FORGET_AFTER
+        });
+        let kept = (REMEMBERED_DCIS / self.total).min(1.0);
+        self.counts.iter_mut().for_each(|count| *count *= kept);
+        self.total *= kept;
+    }
+
+    /// The UE-specific sizes that are common enough to try first.
+    pub(super) fn sizes_in_use(&self, catalogue: &Catalogue) -> Sizes {
+        let share = |size: usize| -> f32 {
+            catalogue
+                .blind(size)
+                .filter(|(_, reading)| !reading.is_common_only())
+                .map(|(id, _)| self.share(catalogue, id))
+                .sum()
+        };
+        catalogue
+            .specific_sizes
+            .iter()
+            .filter(|&size| share(size) > IN_USE_SHARE + f32::EPSILON)
+            .collect()
+    }
+
+    /// The chance of a DCI for this RNTI in any one subframe, by all that is known besides `finding`.
+    fn rate(&self, finding: &Finding, subframe: i64) -> f32 {
+        let per_subframe =
+            |activity: Activity| activity.at(subframe) / ACTIVITY_SUBFRAMES + LEAST_RATE;
+        let known = self.records.get(&finding.rnti).map_or(0.0, |record| {
+            let own = fingerprint(finding);
+            let others = record.strongest.iter().filter(|sighting| sighting.fingerprint != own);
+            let support: f32 = others.map(|sighting| sighting.support_at(subframe)).sum();
+            per_subframe(record.sighted) / (1.0 + (COST_OF_BEING_ACTIVE - support).exp2())
+        });
+        known + per_subframe(self.newcomers) / 65_536.0
+    }
+
+    fn format_cost(&self, catalogue: &Catalogue, finding: &Finding) -> f32 {
+        match catalogue.readings[finding.reading].ue {
+            Some(_) => 1.0,
+            None => -self.share(catalogue, finding.reading).max(1e-3).log2(),
+        }
+    }
+
+    fn share(&self, catalogue: &Catalogue, reading: usize) -> f32 {
+        (self.counts[reading] + PRIOR_DCIS * catalogue.readings[reading].initial_share)
+            / (self.total + PRIOR_DCIS)
+    }
+}
+
+fn fingerprint(finding: &Finding) -> u64 {
+    BuildHasherDefault::<DefaultHasher>::default().hash_one((finding.payload, finding.place.cce))
+}

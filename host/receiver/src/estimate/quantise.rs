@@ -1,0 +1,117 @@
+//! From floating point to the eight-bit grids of a batch.
+
+use std::ops::Range;
+
+use goshawk_engine::{GridShape, Iq};
+use goshawk_lte::{Ports, Re};
+
+use super::subframe::Estimator;
+use super::wiener::TRIPLES;
+use crate::signal::{PHASES, place_in_symbol, vector};
+
+/// The r.m.s. magnitude of a stored value, which leaves 12 dB for fading peaks.
+const RMS_LEVEL: f32 = 32.0;
+
+/// A grid that was appended to a list of elements.
+#[derive(Clone, Debug)]
+pub(crate) struct Packed {
+    pub(crate) shape: GridShape,
+    pub(crate) elements: Range<usize>,
+    /// The shift that makes a nominal soft bit about 32.
+    pub(crate) shift: u8,
+    /// The log-likelihood ratio, in nats, that a soft bit of 1 stands for at nominal power.
+    pub(crate) nats_per_unit: f32,
+}
+
+/// The index of `re` in a grid that starts with `first_symbol`.
+pub(crate) fn grid_index(re: Re, first_symbol: usize, subcarriers: usize) -> usize {
+    (usize::from(re.symbol) - first_symbol) * subcarriers
+        + place_in_symbol(re.subcarrier.into(), subcarriers)
+}
+
+/// The factors from floating point to stored values. Their product is the same for all antennas.
+pub(super) struct Scales {
+    pub(super) received: [f32; 4],
+    pub(super) channel: [f32; 4],
+}
+
+impl Estimator<'_> {
+    /// Appends a grid of `symbols` with the channel of the CRS ports.
+    pub(crate) fn pack(&mut self, symbols: Range<usize>, elements: &mut Vec<Iq>) -> Packed {
+        symbols.clone().for_each(|symbol| self.weigh(symbol));
+        let (ports, groups) = (self.front.cell.ports, self.groups());
+        let subcarriers = PHASES * groups;
+        let (packed, scales) = self.reserve(symbols.len(), ports, elements);
+        let antennas = elements[packed.elements.clone()]
+            .chunks_exact_mut(packed.shape.res * (1 + ports.count()));
+        for (antenna, planes) in antennas.enumerate() {
+            for (place, symbol) in
+                symbols.clone().map(|symbol| self.symbol(symbol as i32)).enumerate()
+            {
+                let mut planes = planes
+                    .chunks_exact_mut(packed.shape.res)
+                    .map(|plane| &mut plane[place * subcarriers..][..subcarriers]);
+                if let Some(plane) = planes.next() {
+                    vector::quantise(
+                        plane,
+                        &symbol.weighted[antenna * subcarriers..],
+                        scales.received[antenna],
+                    );
+                }
+                let rows =
+                    symbol.channel.chunks_exact(groups).skip(antenna * ports.count() * TRIPLES);
+                for (triple, row) in
+                    planes.flat_map(|plane| plane.chunks_exact_mut(3 * groups)).zip(rows)
+                {
+                    vector::quantise(triple, row, scales.channel[antenna]);
+                    triple.copy_within(..groups, groups);
+                    triple.copy_within(..groups, 2 * groups);
+                }
+            }
+        }
+        packed
+    }
+
+    /// The received power over noise of each RE of a weighed symbol, and for each triple of
+    /// subcarriers what a nominal transmission would add to that.
+    pub(crate) fn powers(&self, symbol: usize) -> (&[f32], &[f32]) {
+        let symbol = self.symbol(symbol as i32);
+        (&symbol.power, &symbol.nominal)
+    }
+
+    /// Appends a grid of zeros.
+    pub(super) fn reserve(
+        &self,
+        symbols: usize,
+        ports: Ports,
+        elements: &mut Vec<Iq>,
+    ) -> (Packed, Scales) {
+        let antennas = self.front.antennas;
+        let shape = GridShape { res: symbols * PHASES * self.groups(), antennas, ports };
+        let first = elements.len();
+        elements.resize(first + shape.elements(), Iq::default());
+
+        let noise: [f32; 4] = std::array::from_fn(|antenna| self.mean_noise(antenna % antennas));
+        let snr = (0..antennas).map(|antenna| self.signal[antenna] / noise[antenna]).sum::<f32>()
+            / antennas as f32;
+        let (received, channel) = (RMS_LEVEL / (snr + 1.0).sqrt(), RMS_LEVEL / (snr + 1e-6).sqrt());
+        let shift = 5 + antennas.ilog2() as u8;
+        // A bit has the amplitude 1 / sqrt(2), and transmit diversity halves each port's power.
+        let nats = if ports == Ports::One { 8_f32.sqrt() } else { 2.0 };
+        let packed = Packed {
+            shape,
+            elements: first..elements.len(),
+            shift,
+            nats_per_unit: nats * f32::from(1_u8 << shift) / (received * channel),
+        };
+        let scales = Scales {
+            received: noise.map(|noise| received * noise.sqrt()),
+            channel: noise.map(|noise| channel / noise.sqrt()),
+        };
+        (packed, scales)
+    }
+
+    pub(super) fn mean_noise(&self, antenna: usize) -> f32 {
+        vector::sum_of(self.noise(antenna), |noise| noise) / self.groups() as f32
+    }
+}

@@ -1,0 +1,97 @@
+//! Wiener filters across frequency, then across time.
+//!
+//! The channel is estimated once for every three subcarriers, which costs less than -22 dB of
+//! error even on the ETU channel. A row of estimates has the triples of subcarriers 0 to 2 of
+//! every six, then those of subcarriers 3 to 5.
+
+use std::f32::consts::PI;
+
+use num_complex::Complex32;
+
+use super::linear::Cholesky;
+use super::profile::Statistics;
+use crate::signal::{PHASES, vector};
+
+/// Rows of estimates in a symbol.
+pub(super) const TRIPLES: usize = 2;
+/// Pilots under one frequency filter; a 6-PRB cell has no more.
+const TAPS: usize = 12;
+/// The most CRS symbols under one time filter.
+pub(super) const MAX_SOUNDINGS: usize = 6;
+/// The Doppler spread that the time filter is made for. Slower channels lose almost nothing by it,
+/// and at a good SNR it interpolates channels three times as fast.
+const DOPPLER_HZ: f32 = 120.0;
+
+/// The weights for a target at each pilot of a window: the middle set slides along the band, and
+/// the others serve its edges.
+type Taps = [[Complex32; TAPS]; TAPS];
+
+/// The filters of one cell.
+#[derive(Clone)]
+pub(super) struct Filters {
+    pub(super) statistics: Statistics,
+    /// For a target three subcarriers below the pilot's own triple, in it, and three above.
+    by_distance: [Taps; 3],
+    /// The share of a pilot's noise that is left when its own estimate is taken from it.
+    pub(super) residual_share: f32,
+    /// The noise on a filtered row over the channel's power.
+    filtered_noise: f32,
+}
+
+impl Filters {
+    /// Filters for pilots on the subcarriers `first_pilot` modulo 3, of which `soundings` symbols
+    /// are averaged afterwards.
+    pub(super) fn new(statistics: Statistics, first_pilot: usize, soundings: usize) -> Self {
+        let place = |pilot: usize| (PHASES * pilot) as i32;
+        let noise = statistics.noise_ratio / (soundings as f32).sqrt();
+        let system = Cholesky::<TAPS>::new(TAPS, noise, |i, j| statistics.at(place(i) - place(j)));
+        let to_centre = 1 - (first_pilot % 3) as i32;
+        let by_distance: [Taps; 3] = [-3, 0, 3].map(|distance| {
+            std::array::from_fn(|target| {
+                system.weights(|i| statistics.at(place(i) - place(target) - to_centre - distance))
+            })
+        });
+        let own = &by_distance[1][TAPS / 2];
+        let noise_gain = vector::energy(own);
+        Self {
+            residual_share: (1.0 - 2.0 * own[TAPS / 2].re + noise_gain).max(0.2),
+            filtered_noise: (statistics.noise_ratio * noise_gain).max(1e-3),
+            by_distance,
+            statistics,
+        }
+    }
+
+    /// Estimates both rows of triples from `pilots`, which lie in row `pilot_triple`.
+    pub(super) fn across_frequency(
+        &self,
+        pilots: &[Complex32],
+        pilot_triple: usize,
+        out: &mut [Complex32],
+    ) {
+        let (len, middle) = (pilots.len(), TAPS / 2);
+        for (triple, out) in out.chunks_exact_mut(len).enumerate() {
+            let taps = &self.by_distance[1 + triple - pilot_triple];
+            let last_window = len - TAPS;
+            vector::filter(&mut out[middle..=last_window + middle], pilots, &taps[middle]);
+            for target in (0..TAPS).filter(|&target| target != middle) {
+                let window = if target < middle { 0 } else { last_window };
+                let terms = taps[target].iter().zip(&pilots[window..window + TAPS]);
+                out[window + target] = terms.map(|(tap, pilot)| tap * pilot).sum();
+            }
+        }
+    }
+
+    /// The weights on filtered rows that lie `offsets_s` from the target.
+    pub(super) fn across_time(&self, offsets_s: &[f32]) -> [f32; MAX_SOUNDINGS] {
+        // The start of the series of J0(2 pi f t), which is exact enough within a millisecond.
+        let correlation = |seconds: f32| {
+            let x = (PI * DOPPLER_HZ * seconds).powi(2);
+            Complex32::from(1.0 - x + x * x / 4.0 - x * x * x / 36.0)
+        };
+        Cholesky::new(offsets_s.len(), self.filtered_noise, |i, j| {
+            correlation(offsets_s[i] - offsets_s[j])
+        })
+        .weights(|i| correlation(offsets_s[i]))
+        .map(|weight| weight.re)
+    }
+}

@@ -1,0 +1,26 @@
+//! What the caller can tell the receiver.
+
+use goshawk_lte::{Bandwidth, Pci, Ports};
+
+use crate::config::Config;
+
+/// Narrows or informs a run. The default finds and decodes everything.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Options {
+    /// What the control channel does not reveal: UEs, their SPDCCH sets, and cell settings.
+    pub config: Config,
+    /// Looks only within 150 kHz of these offsets from the recording's centre.
+    pub carrier_offsets_hz: Vec<f64>,
+    /// Reports only these cells.
+    pub pcis: Vec<Pci>,
+    /// Overrides the MIB's bandwidth.
+    pub bandwidth: Option<Bandwidth>,
+    /// Overrides the MIB's number of ports.
+    pub ports: Option<Ports>,
+    /// Reports only subframes that begin at or after this many seconds. The receiver warms up on
+    /// the signal before, so that adjoining shards give the DCIs of a single run.
+    pub start_s: f64,
+    /// Reports only subframes that begin less than this long after the start.
+    pub duration_s: Option<f64>,
+}

@@ -1,0 +1,208 @@
+//! The cells that are being decoded, and one step of all of them.
+
+use std::sync::Arc;
+
+use rayon::prelude::*;
+
+use super::cancel::{Cleaned, Replica};
+use super::dispatch::Dispatcher;
+use super::track::Track;
+use super::work::{Buffers, Work};
+use crate::search::{Acquired, Search};
+use crate::signal::{Band, Baseband, Channelised, Channeliser, Window};
+use crate::{Error, Gap, Options};
+
+/// A cell lags this far behind each stronger one on its carrier, whose replicas it needs.
+pub(super) const LAG_PER_RANK_S: f64 = 2.5e-3;
+/// A subframe's estimate reaches this far before and after its start.
+const REACH_S: (f64, f64) = (0.6e-3, 1.2e-3);
+/// The span in which a lost cell is looked for: four frames, so a whole MIB's worth.
+const RELOCK_S: f64 = 0.041;
+
+/// What a step reads.
+#[derive(Clone, Copy)]
+pub(super) struct Surroundings<'a> {
+    pub(super) window: &'a Window,
+    pub(super) channeliser: &'a Channeliser,
+    pub(super) options: &'a Options,
+}
+
+#[derive(Default)]
+pub(super) struct Cells {
+    /// Strongest first.
+    pub(super) tracks: Vec<Track>,
+    /// Found, but too wide or not asked for.
+    pub(super) idle: Vec<Acquired>,
+    pub(super) gaps: Vec<Gap>,
+    pub(super) spare: Vec<Buffers>,
+    channelised: Channelised,
+}
+
+impl Cells {
+    pub(super) fn known(&self) -> Vec<Acquired> {
+        self.tracks.iter().map(|track| &track.acquired).chain(&self.idle).cloned().collect()
+    }
+
+    /// The first sample that any cell still needs.
+    pub(super) fn oldest_sample(&self, window: &Window) -> Option<i64> {
+        self.tracks.iter().map(|track| track.position() - window.samples(REACH_S.0)).min()
+    }
+
+    /// Demodulates and submits the subframes that begin before `end`.
+    pub(super) fn step(
+        &mut self,
+        around: Surroundings<'_>,
+        end: i64,
+        dispatcher: &mut Dispatcher<'_>,
+    ) -> Result<(), Error> {
+        let window = around.window;
+        self.tracks.sort_by(|a, b| b.acquired.front.power().total_cmp(&a.acquired.front.power()));
+        let bands = self.channelise(around, end);
+        let ranks: Vec<usize> =
+            (0..self.tracks.len()).map(|index| stronger(&self.tracks, index).count()).collect();
+        let last_rank = ranks.iter().copied().max().unwrap_or(0);
+        for rank in 0..=last_rank {
+            let members: Vec<usize> =
+                (0..ranks.len()).filter(|&index| ranks[index] == rank).collect();
+            let mut works = self.demodulate(
+                window,
+                &bands,
+                &members,
+                end - rank as i64 * window.samples(LAG_PER_RANK_S),
+            );
+            for (&index, works) in members.iter().zip(&mut works) {
+                self.review(around, index, works);
+            }
+            let works: Vec<Work> = works.into_iter().flatten().collect();
+            let submitted = works.len();
+            dispatcher.submit(works)?;
+            // The last rank's batch stays with the engine while the next is prepared.
+            dispatcher.settle(usize::from(rank == last_rank))?;
+            let decoded = &dispatcher.waiting[dispatcher.waiting.len().saturating_sub(submitted)..];
+            for index in members {
+                self.replicate(window, &bands, index, decoded);
+            }
+        }
+        let gone = self.tracks.extract_if(.., |track| track.is_gone());
+        self.gaps.extend(gone.filter_map(|track| track.last_gap(end)));
+        Ok(())
+    }
+
+    /// Runs the channeliser, and returns the index of each track's band in its output.
+    fn channelise(&mut self, around: Surroundings<'_>, end: i64) -> Vec<Option<usize>> {
+        let mut bands: Vec<&Band> = Vec::new();
+        let mut index_of = |band| {
+            let known = bands.iter().position(|known| known.tuning() == Band::tuning(band));
+            known.unwrap_or_else(|| {
+                bands.push(band);
+                bands.len() - 1
+            })
+        };
+        let indices = self
+            .tracks
+            .iter()
+            .map(|track| track.acquired.band.as_ref().map(&mut index_of))
+            .collect();
+        if let Some(oldest) = self.oldest_sample(around.window).filter(|_| !bands.is_empty()) {
+            around.channeliser.run(
+                around.window,
+                &(oldest..end + around.window.samples(REACH_S.1)),
+                &bands,
+                &mut self.channelised,
+            );
+        }
+        indices
+    }
+
+    /// The subframes before `end` of each of the tracks `members`.
+    fn demodulate(
+        &mut self,
+        window: &Window,
+        bands: &[Option<usize>],
+        members: &[usize],
+        end: i64,
+    ) -> Vec<Vec<Work>> {
+        let take = |&index: &usize| {
+            let track = &mut self.tracks[index];
+            let (plan, in_use) = (Arc::clone(&track.plan), track.in_use);
+            let work = |count| {
+                Work::new(Arc::clone(&plan), count, in_use, self.spare.pop().unwrap_or_default())
+            };
+            track.take_subframes(window, end).map(work).collect()
+        };
+        let mut works: Vec<Vec<Work>> = members.iter().map(take).collect();
+        works.par_iter_mut().zip(members).for_each(|(works, &index)| {
+            self.with_baseband(window, bands, index, |baseband| {
+                works
+                    .par_iter_mut()
+                    .for_each(|work| work.prepare(&self.tracks[index].acquired.front, baseband));
+            });
+        });
+        works
+    }
+
+    fn review(&mut self, around: Surroundings<'_>, index: usize, works: &mut Vec<Work>) {
+        let Surroundings { window, channeliser, options } = around;
+        let (kept, gap) = self.tracks[index].review(works, |acquired, sample| {
+            let span = sample..window.end().min(sample + window.samples(RELOCK_S));
+            Search::new(window, channeliser, options, span).relock(acquired)
+        });
+        self.gaps.extend(gap);
+        self.spare.extend(works.drain(kept.end..).map(|work| work.buffers));
+        self.spare.extend(works.drain(..kept.start).map(|work| work.buffers));
+    }
+
+    /// Makes replicas of a track's subframes among `decoded`, if a weaker cell needs them.
+    fn replicate(
+        &mut self,
+        window: &Window,
+        bands: &[Option<usize>],
+        index: usize,
+        decoded: &[Work],
+    ) {
+        let track = &self.tracks[index];
+        let weaker = self.tracks[index + 1..]
+            .iter()
+            .filter(|other| other.acquired.shares_carrier_with(&track.acquired));
+        let Some(oldest) = weaker.map(|other| other.position() - window.samples(REACH_S.0)).min()
+        else {
+            self.tracks[index].replicas.clear();
+            return;
+        };
+        let oldest = (oldest as f64 * track.acquired.front.ofdm.tuning().ratio) as i64;
+        let is_own = |work: &&Work| Arc::ptr_eq(&work.plan, &track.plan);
+        let fresh: Vec<Replica> = self.with_baseband(window, bands, index, |baseband| {
+            decoded
+                .par_iter()
+                .filter(is_own)
+                .filter_map(|work| Replica::of(work, &track.acquired.front, baseband))
+                .collect()
+        });
+        let replicas = &mut self.tracks[index].replicas;
+        replicas.retain(|replica| replica.samples.end > oldest);
+        replicas.extend(fresh);
+    }
+
+    /// Calls `read` with a track's samples, less the replicas of the stronger cells.
+    fn with_baseband<T>(
+        &self,
+        window: &Window,
+        bands: &[Option<usize>],
+        index: usize,
+        read: impl FnOnce(&dyn Baseband) -> T,
+    ) -> T {
+        let band = bands[index].map(|band| self.channelised.band(band));
+        let baseband = band.as_ref().map_or(window as &dyn Baseband, |band| band);
+        read(&Cleaned {
+            baseband,
+            replicas: stronger(&self.tracks, index).flat_map(|track| &track.replicas).collect(),
+        })
+    }
+}
+
+/// The stronger cells on the carrier of the track `index`.
+fn stronger(tracks: &[Track], index: usize) -> impl Iterator<Item = &Track> {
+    tracks[..index]
+        .iter()
+        .filter(move |other| other.acquired.shares_carrier_with(&tracks[index].acquired))
+}

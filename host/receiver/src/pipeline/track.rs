@@ -1,0 +1,215 @@
+//! Follows one cell through the recording, and finds it again when samples are lost.
+
+use std::collections::VecDeque;
+use std::ops::Range;
+use std::sync::Arc;
+
+use goshawk_lte::{CyclicPrefix, SubframeKind};
+
+use super::cancel::Replica;
+use super::work::Work;
+use crate::estimate::LoopGains;
+use crate::plan::{CellPlan, Sizes};
+use crate::search::Acquired;
+use crate::signal::{Clock, Window};
+use crate::{Gap, GapCause};
+
+/// A cell that is missing for this many subframes is gone.
+const GONE_AFTER: f64 = 1000.0;
+/// After a doubt proved unfounded, mere doubts are ignored for this many subframes.
+const DOUBT_PAUSE: i64 = 200;
+/// The log-likelihood ratio at which a run of poor subframes is not chance.
+const COLLAPSE_NATS: f32 = 12.0;
+/// Below this share of its usual coherence, a cell is not there.
+const ABSENT_SHARE: f32 = 0.15;
+/// The standard deviation of the PCFICH's agreement on noise.
+const PCFICH_DEVIATION: f32 = 0.2;
+
+pub(super) struct Track {
+    pub(super) plan: Arc<CellPlan>,
+    pub(super) acquired: Acquired,
+    pub(super) in_use: Sizes,
+    /// Its latest subframes, for the weaker cells on its carrier.
+    pub(super) replicas: VecDeque<Replica>,
+    /// The count of the next subframe to demodulate.
+    next: i64,
+    usual_pcfich: f32,
+    /// Whether no subframe has confirmed the clock since it was found.
+    is_unconfirmed: bool,
+    missing_since: Option<f64>,
+    ignores_doubt_until: i64,
+}
+
+impl Track {
+    pub(super) fn new(plan: Arc<CellPlan>, acquired: Acquired, from: i64) -> Self {
+        let next = acquired.front.clock().whole_subframes(&(from..from)).start;
+        Self {
+            plan,
+            acquired,
+            in_use: Sizes::default(),
+            replicas: VecDeque::new(),
+            next,
+            usual_pcfich: 0.0,
+            is_unconfirmed: true,
+            missing_since: None,
+            ignores_doubt_until: i64::MIN,
+        }
+    }
+
+    fn clock(&self) -> &Clock {
+        self.acquired.front.clock()
+    }
+
+    /// Where its next subframe begins.
+    pub(super) fn position(&self) -> i64 {
+        self.clock().start(self.next) as i64
+    }
+
+    /// Passes over the subframes before `sample`.
+    pub(super) fn skip_to(&mut self, sample: i64) {
+        self.next = self.next.max(self.clock().first_from(sample as f64));
+    }
+
+    /// Takes the downlink subframes that begin before `sample` and whose control region is held.
+    pub(super) fn take_subframes(
+        &mut self,
+        window: &Window,
+        sample: i64,
+    ) -> impl Iterator<Item = i64> {
+        let (front, clock) = (&self.acquired.front, *self.acquired.front.clock());
+        let counts = self.next..clock.first_from(sample as f64).max(self.next);
+        self.next = counts.end;
+        let symbol = clock.samples(CyclicPrefix::SYMBOL_TS);
+        counts.filter(move |&count| {
+            let control = clock.start(count) as i64..(clock.start(count) + 5.0 * symbol) as i64;
+            front.kind(count) != SubframeKind::Uplink
+                && (window.missing_in(&control) as f64) < symbol / 4.0
+        })
+    }
+
+    /// Checks that `works`, its latest subframes, were in lock, and adapts to those that were.
+    /// Returns them, and the gap that ends with them. `relock` looks for the cell from a sample on.
+    pub(super) fn review(
+        &mut self,
+        works: &[Work],
+        relock: impl FnOnce(&Acquired, i64) -> Option<Clock>,
+    ) -> (Range<usize>, Option<Gap>) {
+        let old = *self.clock();
+        let (mut kept, mut found) = (0..works.len(), None);
+        if let Some((first, is_absent)) = self.trouble(works) {
+            let lost_at = old.start(works[first].count());
+            let relocked = relock(&self.acquired, lost_at as i64);
+            found = relocked.filter(|new| !agree(&old, new, works[first].count()));
+            if found.is_some() || (is_absent && relocked.is_none()) {
+                kept.end = first;
+            } else {
+                self.ignores_doubt_until = self.next + DOUBT_PAUSE;
+            }
+        }
+        if self.is_unconfirmed {
+            kept.start = self.absent_run(works[kept.clone()].iter()).unwrap_or(0);
+        }
+
+        let mut gap = None;
+        if let Some(first) = works[kept.clone()].first() {
+            self.is_unconfirmed = false;
+            gap = self
+                .missing_since
+                .take()
+                .and_then(|since| self.gap(since, old.start(first.count()), GapCause::LostLock));
+            self.adapt(&works[kept.clone()]);
+        }
+        if let Some(lost) = works.get(kept.end) {
+            let lost_at = old.start(lost.count());
+            self.missing_since.get_or_insert(lost_at);
+            self.is_unconfirmed = true;
+            if let Some(clock) = found {
+                self.acquired.front.ofdm.set_clock(clock);
+                (self.next, self.ignores_doubt_until) = (clock.first_from(lost_at), i64::MIN);
+            }
+        }
+        (kept, gap)
+    }
+
+    /// Whether it has been missing for too long.
+    pub(super) fn is_gone(&self) -> bool {
+        self.missing_since
+            .is_some_and(|since| self.position() as f64 - since > GONE_AFTER * self.clock().period)
+    }
+
+    /// The gap with which it ends, if it is missing.
+    pub(super) fn last_gap(&self, end: i64) -> Option<Gap> {
+        self.gap(self.missing_since?, self.position().min(end) as f64, GapCause::CellGone)
+    }
+
+    fn gap(&self, start: f64, end: f64, cause: GapCause) -> Option<Gap> {
+        let (sample, samples) = (start.round() as u64, (end - start).round() as u64);
+        (end >= start).then(|| Gap { cell: Some(self.plan.info.clone()), sample, samples, cause })
+    }
+
+    /// The first of the closing subframes that look out of lock, and whether the cell is absent
+    /// from them altogether.
+    fn trouble(&self, works: &[Work]) -> Option<(usize, bool)> {
+        if let Some(len) = self.absent_run(works.iter().rev()) {
+            return Some((works.len() - len, true));
+        }
+        // A jump of a multiple of 11.1 us leaves the CRS coherent.
+        let pcfich = works.iter().rev().map(|work| work.health.pcfich - 0.2);
+        let garbled = collapse(pcfich, self.usual_pcfich - 0.2, PCFICH_DEVIATION)
+            .map(|(len, _)| works.len() - len);
+        let frame_starts =
+            |work: &Work| work.header.is_some_and(|header| header.time.subframe() == 0);
+        let misnumbered = works.iter().position(|work| work.health.wrong_frame).map(|wrong| {
+            works[..wrong].iter().rposition(frame_starts).map_or(0, |right| right + 1)
+        });
+        garbled
+            .or(misnumbered)
+            .filter(|_| self.next > self.ignores_doubt_until)
+            .map(|first| (first, false))
+    }
+
+    /// How many of the first `works` lack the cell's CRS.
+    fn absent_run<'a>(&self, works: impl Iterator<Item = &'a Work> + Clone) -> Option<usize> {
+        let coherences = works.map(|work| work.buffers.measurement.coherence);
+        let (usual, deviation) = (self.acquired.coherence, coherences.clone().next()?.deviation());
+        let (len, mean) =
+            collapse(coherences.map(|coherence| coherence.value()), usual, deviation)?;
+        (mean < ABSENT_SHARE * usual + deviation / (len as f32).sqrt()).then_some(len)
+    }
+
+    fn adapt(&mut self, works: &[Work]) {
+        let follow = |usual: &mut f32, value: fn(&Work) -> f32| {
+            *usual += 0.01 * works.iter().map(|work| value(work) - *usual).sum::<f32>()
+        };
+        follow(&mut self.acquired.coherence, |work| work.buffers.measurement.coherence.value());
+        if self.usual_pcfich == 0.0 {
+            self.usual_pcfich =
+                works.iter().map(|work| work.health.pcfich).sum::<f32>() / works.len() as f32;
+        }
+        follow(&mut self.usual_pcfich, |work| work.health.pcfich);
+        self.acquired
+            .front
+            .adapt(works.iter().map(|work| &work.buffers.measurement), LoopGains::TRACKING);
+    }
+}
+
+/// The length and mean of the opening run of `values` that are zero rather than `usual`, if that
+/// is beyond chance.
+fn collapse(values: impl Iterator<Item = f32>, usual: f32, deviation: f32) -> Option<(usize, f32)> {
+    let sums = values.scan(0.0, |sum, value| {
+        *sum += value;
+        Some(*sum)
+    });
+    let nats = |&(len, sum): &(usize, f32)| {
+        (len as f32 * usual / 2.0 - sum) * usual.max(0.0) / deviation.powi(2)
+    };
+    let best = (1..).zip(sums).max_by(|a, b| nats(a).total_cmp(&nats(b)));
+    best.filter(|run| nats(run) > COLLAPSE_NATS).map(|(len, sum)| (len, sum / len as f32))
+}
+
+/// Whether two clocks put the same subframe within 1.5 us, around subframe `count` of the first.
+fn agree(old: &Clock, new: &Clock, count: i64) -> bool {
+    let nearest = new.first_from(old.start(count) - new.period / 2.0);
+    old.time(count) == new.time(nearest)
+        && (new.start(nearest) - old.start(count)).abs() < 1.5e-3 * old.period
+}

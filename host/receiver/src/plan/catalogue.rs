@@ -1,0 +1,161 @@
+//! Every way in which a payload of this cell may be read.
+
+use goshawk_lte::dci::{self, Format, Layout};
+use goshawk_lte::sequence::Gold;
+use goshawk_lte::ue::Ue;
+use goshawk_lte::{CellConfig, Payload, Rnti};
+
+use crate::CellInfo;
+
+/// An index into a [`Catalogue`].
+pub(crate) type ReadingId = usize;
+
+/// A set of payload sizes, 1 to 128.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Sizes(u128);
+
+impl Sizes {
+    pub(crate) fn without(self, other: Self) -> Self {
+        Self(self.0 & !other.0)
+    }
+
+    pub(crate) fn with(self, other: Self) -> Self {
+        Self(self.0 | other.0)
+    }
+
+    pub(crate) fn iter(mut self) -> impl Iterator<Item = usize> {
+        std::iter::from_fn(move || {
+            let size = (self.0 != 0).then(|| self.0.trailing_zeros() as usize + 1)?;
+            self.0 &= self.0 - 1;
+            Some(size)
+        })
+    }
+}
+
+impl FromIterator<usize> for Sizes {
+    fn from_iter<I: IntoIterator<Item = usize>>(sizes: I) -> Self {
+        Self(sizes.into_iter().fold(0, |set, size| set | 1 << (size - 1)))
+    }
+}
+
+/// A layout, and what it costs to name a payload of it.
+pub(crate) struct Reading {
+    pub(crate) layout: Layout,
+    /// The index of the configured UE that it belongs to.
+    pub(crate) ue: Option<usize>,
+    /// log2 of the number of legal payloads.
+    pub(crate) payload_cost: f32,
+    /// Its share of a cell's DCIs before any have been seen; 0 unless it is tried blindly.
+    pub(crate) initial_share: f32,
+}
+
+impl Reading {
+    /// Whether only the common search space carries it.
+    pub(crate) fn is_common_only(&self) -> bool {
+        matches!(self.layout.format(), Format::F1C | Format::F3 | Format::F3A)
+    }
+}
+
+/// The readings of one cell.
+pub(crate) struct Catalogue {
+    pub(crate) readings: Vec<Reading>,
+    /// Those tried on PDCCH for any RNTI: by size, in order of preference.
+    blind: Vec<Vec<ReadingId>>,
+    /// The sizes of the common search space, and those of any UE's.
+    pub(crate) common_sizes: Sizes,
+    pub(crate) specific_sizes: Sizes,
+}
+
+impl Catalogue {
+    pub(super) fn new(info: &CellInfo, config: &CellConfig, ues: &[Ue]) -> Self {
+        let mut catalogue = Self {
+            readings: Vec::new(),
+            blind: vec![Vec::new(); Payload::MAX_BITS + 1],
+            common_sizes: Sizes::default(),
+            specific_sizes: Sizes::default(),
+        };
+        let blind = dci::blind_layouts(&info.cell, info.tdd_config).into_iter();
+        let (usual, rare): (Vec<_>, Vec<_>) = blind
+            .map(|layout| layout.with_mcs_table(config.mcs_table))
+            .partition(|layout| initial_share(layout) > RARE);
+        usual.iter().for_each(|layout| catalogue.add(layout, None, initial_share(layout)));
+        for (index, ue) in ues.iter().enumerate() {
+            for layout in ue.pdcch_layouts() {
+                let is_blind = ue.config().c_rnti.is_none() && layout.space() != dci::Space::Common;
+                catalogue.add(layout, Some(index), if is_blind { 0.05 } else { 0.0 });
+            }
+            let on_spdcch = ue
+                .sets()
+                .iter()
+                .flat_map(|set| [false, true].map(|mbsfn| ue.spdcch_layouts(set, mbsfn)));
+            on_spdcch.flatten().for_each(|layout| catalogue.add(layout, Some(index), 0.0));
+        }
+        rare.iter().for_each(|layout| catalogue.add(layout, None, initial_share(layout)));
+        catalogue
+    }
+
+    /// The readings of `size` bits that are tried for any RNTI.
+    pub(crate) fn blind(&self, size: usize) -> impl Iterator<Item = (ReadingId, &Reading)> {
+        self.blind[size].iter().map(|&id| (id, &self.readings[id]))
+    }
+
+    /// The reading for one of a UE's layouts.
+    pub(super) fn find(&self, ue: usize, layout: &Layout) -> Option<ReadingId> {
+        self.readings
+            .iter()
+            .rposition(|reading| reading.ue == Some(ue) && reading.layout == *layout)
+    }
+
+    fn add(&mut self, layout: &Layout, ue: Option<usize>, initial_share: f32) {
+        if ue.is_some_and(|ue| self.find(ue, layout).is_some()) {
+            return;
+        }
+        let reading = Reading {
+            layout: layout.clone(),
+            ue,
+            payload_cost: payload_cost(layout),
+            initial_share,
+        };
+        if initial_share > 0.0 {
+            let size = Sizes::from_iter([layout.size()]);
+            self.blind[layout.size()].push(self.readings.len());
+            if layout.space() == dci::Space::Common {
+                self.common_sizes = self.common_sizes.with(size);
+            }
+            if !reading.is_common_only() {
+                self.specific_sizes = self.specific_sizes.with(size);
+            }
+        }
+        self.readings.push(reading);
+    }
+}
+
+const RARE: f32 = 0.01;
+
+fn initial_share(layout: &Layout) -> f32 {
+    match layout.format() {
+        _ if layout.has_optional_fields() => 0.003,
+        Format::F0 | Format::F1A => 0.25,
+        Format::F1 | Format::F1C | Format::F2 | Format::F2A => 0.1,
+        Format::F3 | Format::F3A => 0.001,
+        _ => RARE,
+    }
+}
+
+/// Counts the legal payloads by trying some.
+fn payload_cost(layout: &Layout) -> f32 {
+    const TRIES: usize = 256;
+    let rnti = if layout.format() == Format::F1C { Some(Rnti::SI) } else { Rnti::new(0x4000) };
+    let mut bits = Gold::new(1);
+    let mut is_legal = || {
+        let word = bits
+            .by_ref()
+            .take(layout.size())
+            .fold(0, |word, bit| word >> 1 | u128::from(bit) << 127);
+        rnti.is_some_and(|rnti| {
+            layout.is_legal(Payload::from_left_aligned(word, layout.size()), rnti)
+        })
+    };
+    let legal = (0..TRIES).filter(|_| is_legal()).count();
+    layout.size() as f32 + ((legal + 1) as f32 / TRIES as f32).log2()
+}

@@ -1,0 +1,88 @@
+//! The RE maps and the candidates of one SPDCCH set in one short TTI.
+
+use std::ops::Range;
+
+use goshawk_engine::{Candidate, ReMap};
+use goshawk_lte::spdcch::{self, Context, Set};
+
+use super::{CellPlan, Footprint, Place, ReadingId, candidate, re_map};
+use crate::Channel;
+use crate::estimate::PrecodingGroup;
+
+/// One set in one [`Context`].
+pub(crate) struct SetPlan {
+    /// The index of its UE.
+    pub(crate) ue: usize,
+    /// The symbols of its grid.
+    pub(crate) symbols: Range<usize>,
+    /// The PRB pairs under its candidates; none if it is CRS-based.
+    pub(crate) groups: Vec<PrecodingGroup>,
+    /// They have one size.
+    pub(crate) readings: Vec<ReadingId>,
+    pub(crate) candidates: Vec<SetCandidate>,
+}
+
+/// Each candidate is scrambled by itself, and so is a run of its own.
+pub(crate) struct SetCandidate {
+    pub(crate) place: Place,
+    pub(crate) map: ReMap,
+    pub(crate) candidate: Candidate,
+}
+
+impl SetPlan {
+    /// `None` if the set has no candidate here.
+    pub(super) fn new(
+        plan: &CellPlan,
+        ue: usize,
+        set_index: usize,
+        context: &Context,
+    ) -> Option<Self> {
+        let set = &plan.ues[ue].sets()[set_index];
+        let layouts = plan.ues[ue].spdcch_layouts(set, context.is_mbsfn());
+        let readings: Vec<ReadingId> =
+            layouts.filter_map(|layout| plan.catalogue.find(ue, layout)).collect();
+        let size = plan.catalogue.readings[*readings.first()?].layout.size();
+        let (symbols, candidates) = (set.symbols(context), set.candidates(context));
+
+        let mut groups: Vec<usize> =
+            candidates.iter().flat_map(|candidate| set.groups(candidate)).collect();
+        groups.sort_unstable();
+        groups.dedup();
+        let planned = candidates.iter().filter_map(|scces| {
+            let res = set.res(context, scces);
+            let (subcarriers, c_init) =
+                (context.cell().bandwidth.subcarriers(), set.scrambling_init(context.subframe()));
+            Some(SetCandidate {
+                candidate: candidate(0, 2 * res.len(), size)?,
+                map: re_map(
+                    res.iter().map(|mapped| (mapped.re, mapped.punctured)),
+                    symbols.start,
+                    subcarriers,
+                    c_init,
+                ),
+                place: Place {
+                    short_tti: context.tti().index() as u8,
+                    channel: Channel::Spdcch { set: set_index as u8 },
+                    cce: scces.first_scce(),
+                    level: scces.level(),
+                    footprint: footprint(set, context, scces),
+                },
+            })
+        });
+        let candidates: Vec<SetCandidate> = planned.collect();
+        let groups = groups
+            .into_iter()
+            .map(|index| PrecodingGroup { index, pilots: set.dmrs(context, index) })
+            .collect();
+        (!candidates.is_empty()).then_some(Self { ue, symbols, groups, readings, candidates })
+    }
+}
+
+fn footprint(set: &Set, context: &Context, candidate: &spdcch::Candidate) -> Footprint {
+    let first_symbol = context.symbols().start;
+    let mut footprint = Footprint { first_symbol: first_symbol as u8, masks: [0; 3] };
+    for sreg in candidate.scces().flat_map(|scce| set.sregs(context, scce)) {
+        footprint.masks[sreg.symbol - first_symbol] |= 1 << sreg.prb;
+    }
+    footprint
+}

@@ -1,0 +1,259 @@
+//! Cuts carriers out of a wide recording by fast convolution.
+//!
+//! Overlapping blocks are transformed once for all carriers. Each carrier takes its own bins and
+//! transforms them back at a multiple of 15 kHz, which also converts any sample rate.
+
+use std::f32::consts::PI;
+use std::ops::Range;
+
+use goshawk_lte::{Bandwidth, SUBCARRIER_HZ};
+use num_complex::Complex32;
+use rayon::prelude::*;
+
+use super::{Baseband, Fft, FftBuffers, Tuning, Window, copy_bins, phasor, vector, wrapped};
+
+/// What is dropped at each end of a block, in symbol lengths: 8.3 us, in which the filter's
+/// response falls by more than 40 dB.
+const MARGIN: f64 = 0.125;
+/// Room beside the outermost subcarriers for frequency drift.
+const PASSBAND_SLACK_HZ: f64 = 30e3;
+const TRANSITION_HZ: f64 = 330e3;
+
+/// The block structure for one sample rate.
+pub(crate) struct Channeliser {
+    rate_hz: f64,
+    /// A block's length in symbol lengths, and so the bins per subcarrier.
+    block_symbols: usize,
+    forward: Fft,
+}
+
+/// One carrier's filter.
+#[derive(Clone)]
+pub(crate) struct Band {
+    tuning: Tuning,
+    centre_bin: i64,
+    /// The response from the centre outwards, with the FFT's normalisation.
+    taper: Vec<f32>,
+    inverse: Fft,
+    /// Output samples for each block.
+    hop: usize,
+}
+
+impl Band {
+    pub(crate) fn tuning(&self) -> Tuning {
+        self.tuning
+    }
+}
+
+impl Channeliser {
+    /// Takes the shortest block of at least four symbols that is a whole number of samples to
+    /// within 5 ppm. The rest is no error: only the subcarrier spacing is off by that much.
+    pub(crate) fn new(rate_hz: f64) -> Self {
+        let samples = |symbols: usize| symbols as f64 * rate_hz / SUBCARRIER_HZ;
+        let misfit =
+            |symbols: usize| (samples(symbols).round() / samples(symbols) - 1.0).abs().max(5e-6);
+        let block_symbols = (4..=48).min_by(|&a, &b| misfit(a).total_cmp(&misfit(b))).unwrap_or(4);
+        Self {
+            rate_hz,
+            block_symbols,
+            forward: Fft::forward(samples(block_symbols).round() as usize),
+        }
+    }
+
+    /// The filter for a carrier of `bandwidth` near `offset_hz`.
+    pub(crate) fn band(&self, offset_hz: f64, bandwidth: Bandwidth) -> Band {
+        let fft_size = [128, 256, 384, 768, 1024, 1280][bandwidth as usize];
+        let (input_len, output_len) = (self.forward.len(), self.block_symbols * fft_size);
+        let bin_hz = self.rate_hz / input_len as f64;
+        let centre_bin = (offset_hz / bin_hz).round();
+        let edge_hz = bandwidth.subcarriers() as f64 / 2.0 * SUBCARRIER_HZ + PASSBAND_SLACK_HZ;
+        let bins = (((edge_hz + TRANSITION_HZ) / bin_hz) as usize).min(input_len / 2);
+        let response = |bin: usize| {
+            let beyond = ((bin as f64 * bin_hz - edge_hz) / TRANSITION_HZ).max(0.0) as f32;
+            (1.0 + (PI * beyond).cos()) / (2 * input_len) as f32
+        };
+        Band {
+            tuning: Tuning {
+                rate_hz: self.rate_hz,
+                ratio: output_len as f64 / input_len as f64,
+                centre_hz: centre_bin * bin_hz,
+                fft_size,
+            },
+            centre_bin: centre_bin as i64,
+            taper: (0..bins).map(response).collect(),
+            inverse: Fft::inverse(output_len),
+            hop: output_len - 2 * (MARGIN * fft_size as f64) as usize,
+        }
+    }
+
+    /// Replaces `out` with `samples` of every antenna through each of `bands`.
+    pub(crate) fn run(
+        &self,
+        window: &Window,
+        samples: &Range<i64>,
+        bands: &[&Band],
+        out: &mut Channelised,
+    ) {
+        let antennas = window.antennas();
+        out.reshape(self.blocks(samples), bands, antennas);
+        let first_block = out.first_block;
+        let blocks = out.samples.par_chunks_mut(out.stride.max(1)).enumerate();
+        blocks.for_each(|(index, row)| {
+            BUFFERS.with_borrow_mut(|(wide, narrow)| {
+                let block = first_block + index as i64;
+                for (antenna, mut row) in row.chunks_mut(row.len() / antennas).enumerate() {
+                    let spectrum = self.analyse(window, block, antenna, wide);
+                    for band in bands {
+                        let (part, rest) = row.split_at_mut(band.hop);
+                        self.extract(band, block, spectrum, narrow, part);
+                        row = rest;
+                    }
+                }
+            });
+        });
+    }
+
+    fn blocks(&self, samples: &Range<i64>) -> Range<i64> {
+        let block_of = |sample: i64| (sample as f64 / self.hop()).floor() as i64;
+        block_of(samples.start)..block_of(samples.end) + 1
+    }
+
+    fn symbol_len(&self) -> f64 {
+        self.forward.len() as f64 / self.block_symbols as f64
+    }
+
+    fn hop(&self) -> f64 {
+        self.forward.len() as f64 - 2.0 * MARGIN * self.symbol_len()
+    }
+
+    fn block_start(&self, block: i64) -> f64 {
+        block as f64 * self.hop() - MARGIN * self.symbol_len()
+    }
+
+    fn analyse<'a>(
+        &self,
+        window: &Window,
+        block: i64,
+        antenna: usize,
+        buffers: &'a mut FftBuffers,
+    ) -> &'a [Complex32] {
+        let first = self.block_start(block).round() as i64;
+        self.forward.run(buffers, |samples| window.fill(first, antenna, samples))
+    }
+
+    fn extract(
+        &self,
+        band: &Band,
+        block: i64,
+        spectrum: &[Complex32],
+        buffers: &mut FftBuffers,
+        out: &mut [Complex32],
+    ) {
+        // The block begins between two samples, and the carrier's phase runs on from block to block.
+        let (start, len) = (self.block_start(block), spectrum.len());
+        let ramp = (start - start.round()) / len as f64;
+        let mixed = wrapped(band.centre_bin * wrapped(start.round() as i64, len) as i64, len);
+        let carrier_turns = -(mixed as f64) / len as f64;
+
+        let samples = band.inverse.run(buffers, |bins| {
+            let (upper, rest) = bins.split_at_mut(band.taper.len());
+            let (stopband, lower) = rest.split_at_mut(rest.len() + 1 - band.taper.len());
+            stopband.fill(Complex32::ZERO);
+            let below = lower.len() as i64;
+            for (side, first_bin) in [(&mut *upper, 0), (&mut *lower, -below)] {
+                copy_bins(spectrum, band.centre_bin + first_bin, side);
+                vector::rotate(side, phasor(carrier_turns + ramp * first_bin as f64), ramp);
+            }
+            upper.iter_mut().zip(&band.taper).for_each(|(bin, gain)| *bin *= gain);
+            lower.iter_mut().zip(band.taper[1..].iter().rev()).for_each(|(bin, gain)| *bin *= gain);
+        });
+        out.copy_from_slice(&samples[(samples.len() - band.hop) / 2..][..band.hop]);
+    }
+}
+
+thread_local! {
+    static BUFFERS: std::cell::RefCell<(FftBuffers, FftBuffers)> = std::cell::RefCell::default();
+}
+
+/// The transformed blocks of the first antenna, kept so that a search can try many bands.
+pub(crate) struct Spectra<'a> {
+    channeliser: &'a Channeliser,
+    blocks: Range<i64>,
+    spectra: Vec<Vec<Complex32>>,
+}
+
+impl<'a> Spectra<'a> {
+    pub(crate) fn new(channeliser: &'a Channeliser, window: &Window, samples: &Range<i64>) -> Self {
+        let blocks = channeliser.blocks(samples);
+        let analyse = |block| {
+            BUFFERS
+                .with_borrow_mut(|(wide, _)| channeliser.analyse(window, block, 0, wide).to_vec())
+        };
+        let spectra = blocks.clone().into_par_iter().map(analyse).collect();
+        Self { channeliser, blocks, spectra }
+    }
+
+    /// The samples of one band; it is band 0 of the result.
+    pub(crate) fn extract(&self, band: &Band) -> Channelised {
+        let mut out = Channelised::default();
+        out.reshape(self.blocks.clone(), &[band], 1);
+        out.samples.par_chunks_mut(band.hop).zip(&self.spectra).enumerate().for_each(
+            |(index, (row, spectrum))| {
+                let block = self.blocks.start + index as i64;
+                BUFFERS.with_borrow_mut(|(_, narrow)| {
+                    self.channeliser.extract(band, block, spectrum, narrow, row)
+                });
+            },
+        );
+        out
+    }
+}
+
+/// The output of a [`Channeliser`], stored by block, then antenna, then band.
+#[derive(Default)]
+pub(crate) struct Channelised {
+    first_block: i64,
+    hops: Vec<usize>,
+    antennas: usize,
+    stride: usize,
+    samples: Vec<Complex32>,
+}
+
+impl Channelised {
+    fn reshape(&mut self, blocks: Range<i64>, bands: &[&Band], antennas: usize) {
+        self.first_block = blocks.start;
+        self.hops = bands.iter().map(|band| band.hop).collect();
+        self.antennas = antennas;
+        self.stride = antennas * self.hops.iter().sum::<usize>();
+        self.samples.resize(blocks.count() * self.stride, Complex32::ZERO);
+    }
+
+    pub(crate) fn band(&self, index: usize) -> impl Baseband {
+        BandView { all: self, offset: self.hops[..index].iter().sum(), hop: self.hops[index] }
+    }
+}
+
+struct BandView<'a> {
+    all: &'a Channelised,
+    offset: usize,
+    hop: usize,
+}
+
+impl Baseband for BandView<'_> {
+    fn fill(&self, mut start: i64, antenna: usize, mut out: &mut [Complex32]) {
+        let Channelised { first_block, antennas, stride, samples, .. } = self.all;
+        while !out.is_empty() {
+            let within = wrapped(start, self.hop);
+            let (piece, rest) = out.split_at_mut(out.len().min(self.hop - within));
+            let row = usize::try_from(start.div_euclid(self.hop as i64) - first_block).ok();
+            let first =
+                row.map(|row| row * stride + antenna * (stride / antennas) + self.offset + within);
+            match first.and_then(|first| samples.get(first..first + piece.len())) {
+                Some(held) => piece.copy_from_slice(held),
+                None => piece.fill(Complex32::ZERO),
+            }
+            start += piece.len() as i64;
+            out = rest;
+        }
+    }
+}
