@@ -3,6 +3,7 @@
 //! Clause numbers refer to 3GPP TS 36.211 (physical channels), TS 36.212 (coding) and
 //! TS 36.213 (procedures).
 
+pub mod band;
 pub mod cfi;
 pub mod coding;
 pub mod crs;
