@@ -1,28 +1,49 @@
 //! The goshawk command.
 
 mod commands;
+mod console;
 mod engine_args;
+mod input_args;
+mod output;
+mod report;
+mod search_args;
 mod status;
 mod vectors;
+mod watch;
+mod window_args;
 
 use std::process::ExitCode;
 
 use clap::Parser;
 
+use crate::status::Status;
+
+const EXAMPLES: &str = "\
+Examples:
+  goshawk scan capture.sigmf-meta
+  goshawk decode capture.sigmf-meta
+  goshawk decode capture.cs16 --rate 30.72M --format jsonl > trace.jsonl
+  goshawk report trace.jsonl -o report.html
+
+Data goes to standard output, and everything else to standard error.
+Exit status: 0 done, 1 no cell found or a failed verification, 2 bad input or usage,
+3 device failure.";
+
 /// A blind decoder for LTE's downlink control channels.
 #[derive(Parser)]
-#[command(name = "goshawk", version)]
+#[command(name = "goshawk", version, after_help = EXAMPLES)]
 struct Cli {
     #[command(subcommand)]
     command: commands::Command,
 }
 
 fn main() -> ExitCode {
-    match Cli::parse().command.run() {
-        Ok(status) => status.into(),
-        Err(error) => {
-            eprintln!("goshawk: {error:#}");
-            status::Status::of(&error).into()
+    let status = Cli::parse().command.run().unwrap_or_else(|error| {
+        let status = Status::of(&error);
+        if status != Status::Done {
+            console::error(format_args!("{error:#}"));
         }
-    }
+        status
+    });
+    status.into()
 }

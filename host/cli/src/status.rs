@@ -1,5 +1,6 @@
 //! Exit statuses.
 
+use std::io;
 use std::process::ExitCode;
 
 use goshawk_engine::EngineError;
@@ -12,12 +13,18 @@ pub(crate) enum Status {
     Negative = 1,
     BadInput = 2,
     DeviceFailure = 3,
+    /// A signal stopped it before the end of a file.
+    Interrupted = 130,
 }
 
 impl Status {
     /// The status for a command that failed with `error`.
     pub(crate) fn of(error: &anyhow::Error) -> Self {
-        if error.chain().any(|cause| cause.is::<EngineError>()) {
+        let closed_pipe = |error: &io::Error| error.kind() == io::ErrorKind::BrokenPipe;
+        if error.downcast_ref().is_some_and(closed_pipe) {
+            // The reader of standard output, such as `head`, has all that it wants.
+            Self::Done
+        } else if error.chain().any(|cause| cause.is::<EngineError>()) {
             Self::DeviceFailure
         } else {
             Self::BadInput

@@ -1,6 +1,11 @@
 //! One module for each subcommand.
 
+mod completions;
+mod decode;
 mod devices;
+mod info;
+mod report;
+mod scan;
 mod vectors;
 mod verify;
 
@@ -8,17 +13,27 @@ use crate::status::Status;
 
 #[derive(clap::Subcommand)]
 pub(crate) enum Command {
+    Scan(scan::Args),
+    Decode(decode::Args),
+    Report(report::Args),
+    Info(info::Args),
     Verify(verify::Args),
     Vectors(vectors::Args),
     Devices(devices::Args),
+    Completions(completions::Args),
 }
 
 impl Command {
     pub(crate) fn run(self) -> anyhow::Result<Status> {
         match self {
+            Self::Scan(args) => args.run(),
+            Self::Decode(args) => args.run(),
+            Self::Report(args) => args.run(),
+            Self::Info(args) => args.run(),
             Self::Verify(args) => args.run(),
             Self::Vectors(args) => args.run(),
             Self::Devices(args) => args.run(),
+            Self::Completions(args) => args.run(),
         }
     }
 }

@@ -1,0 +1,53 @@
+//! A cell's name and place in the spectrum.
+
+use goshawk_lte::band::{self, Channel, RASTER_HZ};
+use goshawk_receiver::{CellInfo, StreamInfo};
+
+/// The PCI and the carrier's offset in whole megahertz, such as `301@-20`.
+///
+/// Carriers are over a megahertz apart, so this tells them apart, and it is so coarse that every
+/// part of a recording gives the same key. It rounds at a point where no carrier is usual.
+pub(super) fn key(cell: &CellInfo) -> String {
+    format!("{}@{:+}", cell.cell.pci, (cell.offset_hz / 1e6 + 0.4375).floor() as i32)
+}
+
+/// The carrier's frequency as measured, if the recording's is known.
+pub(super) fn frequency_hz(cell: &CellInfo, input: &StreamInfo) -> Option<f64> {
+    input.centre_hz.filter(|&hz| hz > 0.0).map(|centre_hz| centre_hz + cell.offset_hz)
+}
+
+/// The bands that hold the carrier, the likeliest first.
+pub(super) fn channels(cell: &CellInfo, input: &StreamInfo) -> Vec<Channel> {
+    let Some(measured_hz) = frequency_hz(cell, input) else { return Vec::new() };
+    let true_hz = without_crystal_error(measured_hz, cell.clock_ppm);
+    band::channels(true_hz, cell.cell.duplex, cell.cell.bandwidth).collect()
+}
+
+/// A cheap radio can be off by more than a raster step. If one crystal drives both its tuner and
+/// its sample clock, the clock's error tells by how much: taking it out then lands on the raster.
+fn without_crystal_error(measured_hz: f64, clock_ppm: f64) -> f64 {
+    const TOLERANCE_HZ: f64 = 10e3;
+    let corrected_hz = measured_hz * (1.0 + clock_ppm * 1e-6);
+    let off_raster_hz = corrected_hz - (corrected_hz / RASTER_HZ).round() * RASTER_HZ;
+    if off_raster_hz.abs() < TOLERANCE_HZ { corrected_hz } else { measured_hz }
+}
+
+/// Such as `1815.016 MHz`, or `+0.016 MHz` from an unknown centre.
+pub(super) fn place(cell: &CellInfo, input: &StreamInfo) -> String {
+    match frequency_hz(cell, input) {
+        Some(hz) => format!("{:.3} MHz", hz / 1e6),
+        None => format!("{:+.3} MHz", cell.offset_hz / 1e6),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_clock_corrects_the_tuner_only_if_they_share_a_crystal() {
+        // A crystal that is 50 ppm fast shows a carrier at 1815 MHz some 91 kHz too low.
+        assert!((without_crystal_error(1815e6 - 90_750.0, 50.0) - 1815e6).abs() < 100.0);
+        assert_eq!(without_crystal_error(1815e6 + 2e3, 30.0), 1815e6 + 2e3);
+    }
+}

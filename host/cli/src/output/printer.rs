@@ -1,0 +1,226 @@
+//! Turns the receiver's events into lines.
+
+use std::mem;
+use std::time::UNIX_EPOCH;
+
+use goshawk_lte::Rnti;
+use goshawk_lte::dci::Direction;
+use goshawk_lte::explain::Explainer;
+use goshawk_receiver::{CellInfo, Dci, Event, Gap, StreamInfo, Subframe};
+
+use super::load::Load;
+use super::record::{Csv, Json};
+use super::rows::{self, Meaning, Place};
+use super::summary::{self, Totals};
+use super::{Format, carrier, falcon, procedures, table};
+
+/// Which rows are wanted.
+pub(crate) struct Selection {
+    /// Empty for all. The DCIs of others still count towards the load.
+    pub(crate) rntis: Vec<Rnti>,
+    pub(crate) min_confidence: f32,
+    pub(crate) subframes: bool,
+}
+
+pub(crate) struct Printer<'a> {
+    format: Format,
+    selection: Selection,
+    input: &'a StreamInfo,
+    csv_columns: Vec<&'static str>,
+    has_header: bool,
+    /// A cell that goes and comes back keeps its entry.
+    cells: Vec<(Totals, Explainer)>,
+    /// The place in `cells` of each [`CellInfo::index`].
+    entries: Vec<Option<usize>>,
+    /// The subframe's DCIs to print, by their place in it.
+    chosen: Vec<(usize, Meaning)>,
+    warnings: Vec<String>,
+    has_left_out_a_dci: bool,
+}
+
+impl<'a> Printer<'a> {
+    pub(crate) fn new(format: Format, selection: Selection, input: &'a StreamInfo) -> Self {
+        let extra_columns = if selection.subframes { rows::SUBFRAME_COLUMNS } else { &[] };
+        Self {
+            format,
+            selection,
+            input,
+            csv_columns: [rows::TRACE_COLUMNS, extra_columns].concat(),
+            has_header: false,
+            cells: Vec::new(),
+            entries: Vec::new(),
+            chosen: Vec::new(),
+            warnings: Vec::new(),
+            has_left_out_a_dci: false,
+        }
+    }
+
+    /// Appends the event's lines to `out`.
+    pub(crate) fn print(&mut self, event: Event<'_>, out: &mut Vec<u8>) {
+        match event {
+            Event::Cell(cell) => self.cell(cell, out),
+            Event::Subframe(subframe) => self.subframe(subframe, out),
+            Event::Gap(gap) => self.gap(gap, out),
+            Event::Warning(text) => self.warnings.push(text.into()),
+            _ => {}
+        }
+    }
+
+    /// The lines for standard error that have come up since the last call.
+    pub(crate) fn take_warnings(&mut self) -> Vec<String> {
+        mem::take(&mut self.warnings)
+    }
+
+    /// A table of each cell's totals.
+    pub(crate) fn summary(&self) -> String {
+        summary::table(self.cells.iter().map(|(totals, _)| totals), self.input)
+    }
+
+    fn cell(&mut self, cell: &CellInfo, out: &mut Vec<u8>) {
+        self.entries.get_mut(cell.index).and_then(Option::take);
+        let entry = self.entry(cell);
+        let (totals, explainer) = &mut self.cells[entry];
+        totals.cell.clone_from(cell);
+        *explainer = Explainer::default();
+        match self.format {
+            Format::Table => table::cell(out, cell, self.input),
+            Format::Jsonl => rows::cell(&mut Json::new(out), cell, self.input),
+            Format::Csv => self.header(out),
+            Format::Falcon => {}
+        }
+    }
+
+    fn entry(&mut self, cell: &CellInfo) -> usize {
+        if let Some(&Some(entry)) = self.entries.get(cell.index) {
+            return entry;
+        }
+        let key = carrier::key(cell);
+        let entry = self.cells.iter().position(|(it, _)| it.key == key).unwrap_or_else(|| {
+            self.warn_of_new_cell(cell, &key);
+            self.cells.push((Totals::new(cell), Explainer::default()));
+            self.cells.len() - 1
+        });
+        self.entries.resize(self.entries.len().max(cell.index + 1), None);
+        *self.entries[cell.index].insert(entry)
+    }
+
+    fn warn_of_new_cell(&mut self, cell: &CellInfo, key: &str) {
+        if let Some(needed_hz) = cell.needed_rate_hz {
+            self.warnings.push(format!(
+                "cell {key} is not decoded: its {} PRBs need a rate of {} Msps, and the recording \
+                 has {} Msps",
+                cell.cell.bandwidth.prbs(),
+                needed_hz / 1e6,
+                self.input.rate_hz / 1e6,
+            ));
+        }
+        if self.format == Format::Falcon && self.cells.len() == 1 {
+            let advice = "FALCON's trace has no column for the cell; pick one with --pci";
+            self.warnings.push(advice.into());
+        }
+    }
+
+    fn header(&mut self, out: &mut Vec<u8>) {
+        if !mem::replace(&mut self.has_header, true) {
+            match self.format {
+                Format::Table => table::header(out),
+                Format::Csv => Csv::new(out, &self.csv_columns).header(),
+                Format::Jsonl | Format::Falcon => {}
+            }
+        }
+    }
+
+    fn gap(&mut self, gap: &Gap, out: &mut Vec<u8>) {
+        let only = gap.cell.as_ref().map(|cell| self.entry(cell));
+        let struck = only.map_or(0..self.cells.len(), |entry| entry..entry + 1);
+        self.cells[struck].iter_mut().for_each(|(totals, _)| totals.gaps += 1);
+        match self.format {
+            Format::Table => table::gap(out, gap, self.input),
+            Format::Jsonl => rows::gap(&mut Json::new(out), gap, self.input),
+            Format::Csv => {
+                self.header(out);
+                rows::gap(&mut Csv::new(out, &self.csv_columns), gap, self.input);
+            }
+            Format::Falcon => {}
+        }
+    }
+
+    fn subframe(&mut self, subframe: &Subframe<'_>, out: &mut Vec<u8>) {
+        self.header(out);
+        let entry = self.entry(subframe.cell);
+        let load = self.choose_dcis(subframe, entry);
+        if self.format == Format::Falcon {
+            self.arrange_for_falcon(subframe.dcis);
+        }
+        let time_s = subframe.sample as f64 / self.input.rate_hz;
+        let place = Place { subframe, key: &self.cells[entry].0.key, time_s };
+        if self.selection.subframes {
+            match self.format {
+                Format::Table => table::subframe(out, place, &load),
+                Format::Jsonl => rows::subframe(&mut Json::new(out), place, &load),
+                Format::Csv => rows::subframe(&mut Csv::new(out, &self.csv_columns), place, &load),
+                Format::Falcon => {}
+            }
+        }
+        for (index, meaning) in &self.chosen {
+            self.dci(place, &subframe.dcis[*index], meaning, out);
+        }
+    }
+
+    /// Fills `chosen`, and counts the subframe.
+    fn choose_dcis(&mut self, subframe: &Subframe<'_>, entry: usize) -> Load {
+        let (mut load, (totals, explainer)) = (Load::default(), &mut self.cells[entry]);
+        self.chosen.clear();
+        for (index, dci) in subframe.dcis.iter().enumerate() {
+            if dci.confidence < self.selection.min_confidence {
+                continue;
+            }
+            let stti = dci.stti.map(usize::from);
+            let grant = dci.layout.grant_in(dci.payload, dci.rnti, subframe.kind, stti);
+            let notes = procedures::apply(explainer, dci, subframe);
+            load.add(dci, grant.as_ref());
+            if rows::rnti_type(dci, subframe.cell.cell.duplex) == "c" {
+                totals.add_c_rnti(dci.rnti.get());
+            }
+            if self.selection.rntis.is_empty() || self.selection.rntis.contains(&dci.rnti) {
+                self.chosen.push((index, Meaning { grant, notes }));
+            }
+        }
+        totals.add_subframe(&load, subframe.cces);
+        load
+    }
+
+    /// Keeps the grants that FALCON has a row for, with the uplink's last.
+    fn arrange_for_falcon(&mut self, dcis: &[Dci<'_>]) {
+        let before = self.chosen.len();
+        self.chosen.retain(|(index, meaning)| {
+            meaning.grant.is_some() && falcon::format_number(dcis[*index].layout.format()).is_some()
+        });
+        if self.chosen.len() < before && !mem::replace(&mut self.has_left_out_a_dci, true) {
+            let loss = "FALCON's trace holds only the grants of formats 0 to 2B; other DCIs are \
+                        left out";
+            self.warnings.push(loss.into());
+        }
+        self.chosen.sort_by_key(|(_, it)| it.grant.map(|it| it.direction == Direction::Uplink));
+    }
+
+    fn dci(&self, place: Place<'_>, dci: &Dci<'_>, meaning: &Meaning, out: &mut Vec<u8>) {
+        match (self.format, &meaning.grant) {
+            (Format::Table, _) => table::dci(out, place, dci, meaning),
+            (Format::Jsonl, _) => rows::dci(&mut Json::new(out), place, dci, meaning),
+            (Format::Csv, _) => {
+                rows::dci(&mut Csv::new(out, &self.csv_columns), place, dci, meaning)
+            }
+            (Format::Falcon, Some(grant)) => {
+                let origin_s = unix_time_s(self.input).unwrap_or(0.0);
+                falcon::dci(out, origin_s, place, dci, grant);
+            }
+            (Format::Falcon, None) => {}
+        }
+    }
+}
+
+/// When the recording began, if it says so.
+pub(crate) fn unix_time_s(input: &StreamInfo) -> Option<f64> {
+    Some(input.start_time?.duration_since(UNIX_EPOCH).ok()?.as_secs_f64())
+}

@@ -1,0 +1,155 @@
+//! What the report keeps of one cell.
+
+use std::cmp::Reverse;
+use std::collections::{BTreeMap, HashMap};
+use std::mem;
+
+use goshawk_lte::TddConfig;
+use serde::{Serialize, Serializer};
+
+use super::column::{Column, Detail};
+use super::trace::{Description, Kind, Row};
+use crate::output::link_shares;
+
+const MAX_LISTED_RNTIS: usize = 200;
+/// More than LTE has; this and the next bound what a strange trace can make us keep.
+const MAX_FORMATS: usize = 64;
+const MAX_DCIS_IN_DETAIL: usize = 128;
+
+#[derive(Default, Serialize)]
+pub(super) struct CellReport {
+    pci: Option<u16>,
+    /// `None` if the trace was filtered and has lost its cell row.
+    description: Option<Description>,
+    /// The share of all subframes that go down and up; `None` if both use them all.
+    link_shares: Option<[f64; 2]>,
+    has_subframe_rows: bool,
+    span_ms: Option<(u64, u64)>,
+    /// Keyed by the time divided by their width.
+    columns: BTreeMap<u64, Column>,
+    #[serde(serialize_with = "count_and_busiest")]
+    rntis: HashMap<u16, Traffic>,
+    formats: BTreeMap<String, u64>,
+    /// DCIs by the logarithm of their aggregation level.
+    levels: [u64; 5],
+    /// Where in a millisecond the cell's subframes begin.
+    phase_ms: Option<f64>,
+    #[serde(skip)]
+    current: Current,
+}
+
+#[derive(Clone, Copy, Default, Serialize)]
+struct Traffic {
+    dcis: u64,
+    /// Down and up.
+    bits: [u64; 2],
+}
+
+/// The subframe of the last row, so that what its DCIs share is counted once.
+#[derive(Default)]
+struct Current {
+    ms: Option<u64>,
+    prbs: [u128; 2],
+    cces: u128,
+}
+
+impl CellReport {
+    pub(super) fn describe(&mut self, row: &Row<'_>) {
+        self.pci = row.pci;
+        self.description = row.description.as_deref().cloned();
+        let tdd_config = self.description.as_ref().and_then(|cell| cell.tdd_config);
+        self.link_shares = tdd_config.and_then(TddConfig::new).map(link_shares);
+    }
+
+    pub(super) fn columns(&self) -> usize {
+        self.columns.len()
+    }
+
+    /// Adds a DCI or subframe row, and returns the millisecond that it went into.
+    pub(super) fn add(&mut self, row: &Row<'_>, log2_column_ms: u32) -> u64 {
+        // Rounding about the cell's own phase keeps jitter from moving a subframe by a column.
+        let phase_ms = *self.phase_ms.get_or_insert((row.time_s * 1e3).fract());
+        let ms = (row.time_s * 1e3 - phase_ms).round() as u64;
+        let column = self.columns.entry(ms >> log2_column_ms).or_default();
+        if self.current.ms != Some(ms) {
+            self.current = Current { ms: Some(ms), ..Current::default() };
+            self.pci = self.pci.or(row.pci);
+            let (first, last) = self.span_ms.unwrap_or((ms, ms));
+            self.span_ms = Some((first.min(ms), last.max(ms)));
+            column.subframes += 1;
+            column.cces_offered += u64::from(row.n_cce);
+            if log2_column_ms == 0 && column.detail.is_none() {
+                column.detail =
+                    Some(Detail { sfn: row.sfn, subframe: row.subframe, dcis: Vec::new() });
+            }
+        }
+        if row.kind == Kind::Dci {
+            self.current.draw(row, column);
+            self.count(row);
+        } else {
+            self.has_subframe_rows = true;
+        }
+        ms
+    }
+
+    fn count(&mut self, dci: &Row<'_>) {
+        let traffic = self.rntis.entry(dci.rnti).or_default();
+        traffic.dcis += 1;
+        traffic.bits[link(dci)] += u64::from(dci.tbs.unwrap_or(0));
+        self.levels[dci.al.ilog2() as usize] += 1;
+        if let Some(count) = self.formats.get_mut(&*dci.format.0) {
+            *count += 1;
+        } else if self.formats.len() < MAX_FORMATS {
+            self.formats.insert(dci.format.0.to_string(), 1);
+        }
+    }
+
+    pub(super) fn join_column_pairs(&mut self) {
+        for (index, column) in mem::take(&mut self.columns) {
+            self.columns.entry(index / 2).or_default().absorb(&column);
+        }
+    }
+}
+
+impl Current {
+    fn draw(&mut self, dci: &Row<'_>, column: &mut Column) {
+        let runs = dci.prbs.iter().flatten();
+        let prbs = runs.fold(0, |all, &(first, last)| all | mask(first.into(), last.into()));
+        let link = link(dci);
+        column.prbs[link].claim(prbs & !self.prbs[link], dci.rnti);
+        self.prbs[link] |= prbs;
+        column.bits[link] += u64::from(dci.tbs.unwrap_or(0));
+        if dci.is_on_pdcch() {
+            let cces = mask(dci.cces().start, dci.cces().end - 1);
+            column.cces.claim(cces & !self.cces, dci.rnti);
+            self.cces |= cces;
+        }
+        if let Some(detail) = &mut column.detail
+            && detail.dcis.len() < MAX_DCIS_IN_DETAIL
+        {
+            let (format, prbs) = (dci.format.0.to_string(), prbs.count_ones());
+            detail.dcis.push((dci.rnti, format, dci.cce, dci.al, prbs, dci.mcs, dci.tbs));
+        }
+    }
+}
+
+/// 0 for the downlink and 1 for the uplink.
+fn link(dci: &Row<'_>) -> usize {
+    usize::from(dci.direction.0 == "ul")
+}
+
+fn mask(first: usize, last: usize) -> u128 {
+    (u128::MAX << first) & (u128::MAX >> (127 - last))
+}
+
+fn count_and_busiest<S: Serializer>(
+    rntis: &HashMap<u16, Traffic>,
+    serializer: S,
+) -> Result<S::Ok, S::Error> {
+    let mut busiest: Vec<_> = rntis.iter().collect();
+    busiest.sort_unstable_by_key(|&(&rnti, traffic)| {
+        (Reverse((traffic.bits[0] + traffic.bits[1], traffic.dcis)), rnti)
+    });
+    busiest.truncate(MAX_LISTED_RNTIS);
+    (rntis.len(), busiest).serialize(serializer)
+}

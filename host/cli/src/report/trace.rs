@@ -1,0 +1,198 @@
+//! Reads a JSON Lines trace.
+
+use std::borrow::Cow;
+use std::io::{self, BufRead, Read};
+use std::ops::Range;
+
+use serde::{Deserialize, Deserializer, Serialize};
+
+/// No row is near this long, but a file that is no trace may have no line ends at all.
+const MAX_LINE_BYTES: u64 = 1 << 20;
+/// More than any cell has of PRBs or of CCEs.
+pub(super) const MAX_PLACES: usize = 128;
+/// Some thirty years.
+const MAX_TIME_S: f64 = 1e9;
+
+/// The lines of a file that are not blank.
+pub(super) struct Lines<R> {
+    reader: R,
+    line: Vec<u8>,
+    number: u64,
+}
+
+impl<R: BufRead> Lines<R> {
+    pub(super) fn new(reader: R) -> Self {
+        Self { reader, line: Vec::new(), number: 0 }
+    }
+
+    /// The next line and its number.
+    pub(super) fn next(&mut self) -> io::Result<Option<(u64, &[u8])>> {
+        self.line.clear();
+        while self.line.trim_ascii().is_empty() {
+            self.line.clear();
+            self.number += 1;
+            let mut limited = self.reader.by_ref().take(MAX_LINE_BYTES);
+            match limited.read_until(b'\n', &mut self.line)? as u64 {
+                0 => return Ok(None),
+                MAX_LINE_BYTES if !self.line.ends_with(b"\n") => {
+                    let fault = format!("line {} is longer than any row", self.number);
+                    return Err(io::Error::new(io::ErrorKind::InvalidData, fault));
+                }
+                _ => {}
+            }
+        }
+        let line = self.line.strip_prefix("\u{feff}".as_bytes()).unwrap_or(&self.line);
+        Ok(Some((self.number, line)))
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub(super) enum Kind {
+    Cell,
+    Dci,
+    Subframe,
+    Gap,
+    /// A type that a later version added.
+    #[serde(other)]
+    Other,
+}
+
+/// A string that stays in the line if it can; null reads as empty.
+#[derive(Default)]
+pub(super) struct Text<'a>(pub(super) Cow<'a, str>);
+
+impl<'de: 'a, 'a> Deserialize<'de> for Text<'a> {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        #[derive(Deserialize)]
+        struct Borrowed<'a>(#[serde(borrow)] Cow<'a, str>);
+        let text = Option::<Borrowed<'_>>::deserialize(deserializer)?;
+        Ok(Self(text.map(|text| text.0).unwrap_or_default()))
+    }
+}
+
+/// The keys that the report uses, of a row of any type.
+#[derive(Deserialize)]
+pub(super) struct Row<'a> {
+    #[serde(rename = "type")]
+    pub(super) kind: Kind,
+    #[serde(default, borrow)]
+    pub(super) cell: Text<'a>,
+    #[serde(default = "missing")]
+    pub(super) time_s: f64,
+    pub(super) pci: Option<u16>,
+    #[serde(default)]
+    pub(super) sfn: u16,
+    #[serde(default)]
+    pub(super) subframe: u8,
+    #[serde(default)]
+    pub(super) n_cce: u8,
+
+    #[serde(default)]
+    pub(super) rnti: u16,
+    #[serde(default, borrow)]
+    pub(super) channel: Text<'a>,
+    #[serde(default, borrow)]
+    pub(super) format: Text<'a>,
+    #[serde(default, borrow)]
+    pub(super) direction: Text<'a>,
+    #[serde(default)]
+    pub(super) cce: u16,
+    #[serde(default)]
+    pub(super) al: u8,
+    pub(super) mcs: Option<u8>,
+    pub(super) tbs: Option<u32>,
+    /// The first and last PRB of each run.
+    #[serde(default)]
+    pub(super) prbs: Option<Vec<(u8, u8)>>,
+
+    #[serde(default)]
+    pub(super) duration_s: f64,
+    #[serde(default, borrow)]
+    pub(super) cause: Text<'a>,
+
+    /// Only for a cell row.
+    #[serde(skip)]
+    pub(super) description: Option<Box<Description>>,
+}
+
+fn missing() -> f64 {
+    f64::NAN
+}
+
+/// What a cell row says.
+#[derive(Clone, Deserialize, Serialize)]
+pub(super) struct Description {
+    offset_hz: f64,
+    n_prb: u8,
+    ports: Option<u8>,
+    duplex: Option<String>,
+    pub(super) tdd_config: Option<u8>,
+    frequency_hz: Option<f64>,
+    band: Option<u16>,
+    earfcn: Option<u32>,
+    snr_db: Option<f32>,
+    needed_rate_hz: Option<f64>,
+}
+
+impl<'a> Row<'a> {
+    /// The row on `line`, or what is wrong with it.
+    pub(super) fn parse(line: &'a [u8]) -> Result<Self, String> {
+        if line.starts_with(b"\xff\xfe") || line.starts_with(b"\xfe\xff") {
+            return Err("UTF-16 text, which must be saved as UTF-8".into());
+        }
+        let line = str::from_utf8(line).map_err(|_| "not text")?;
+        if !line.trim_ascii_start().starts_with('{') {
+            return Err("not a JSON object".into());
+        }
+        let mut row: Self = serde_json::from_str(line).map_err(without_place)?;
+        if row.kind == Kind::Cell {
+            row.description = serde_json::from_str(line).map_err(without_place)?;
+        }
+        row.fault().map_or(Ok(row), |fault| Err(fault.into()))
+    }
+
+    fn fault(&self) -> Option<&'static str> {
+        let is_run = |&(first, last): &(u8, u8)| first <= last && usize::from(last) < MAX_PLACES;
+        match self.kind {
+            Kind::Other => None,
+            Kind::Cell | Kind::Dci | Kind::Subframe if self.cell.0.is_empty() => {
+                Some("the key `cell` is missing")
+            }
+            Kind::Cell => None,
+            _ if !(0.0..MAX_TIME_S).contains(&self.time_s) => {
+                Some("`time_s` is missing or out of range")
+            }
+            Kind::Dci if self.rnti == 0 => Some("the key `rnti` is missing"),
+            Kind::Dci if !(self.al.is_power_of_two() && self.al <= 16) => {
+                Some("`al` must be 1, 2, 4, 8 or 16")
+            }
+            Kind::Dci if self.is_on_pdcch() && self.cces().end > MAX_PLACES => {
+                Some("`cce` is out of range")
+            }
+            _ if !self.prbs.iter().flatten().all(is_run) => Some("`prbs` is out of range"),
+            _ => None,
+        }
+    }
+
+    pub(super) fn is_on_pdcch(&self) -> bool {
+        self.channel.0 != "spdcch"
+    }
+
+    pub(super) fn cces(&self) -> Range<usize> {
+        self.cce.into()..usize::from(self.cce) + usize::from(self.al)
+    }
+
+    /// When a gap ends.
+    pub(super) fn end_s(&self) -> f64 {
+        self.time_s + self.duration_s
+    }
+}
+
+/// The parser sees a line at a time, so its own line number would mislead.
+fn without_place(error: serde_json::Error) -> String {
+    if error.is_eof() {
+        return "the row is cut short".into();
+    }
+    error.to_string().replace(" at line 1 column", " at column")
+}

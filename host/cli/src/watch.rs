@@ -1,0 +1,163 @@
+//! What goes on beside a decode: writing its rows, the progress bar, and Ctrl-C.
+
+use std::fmt::Display;
+use std::io::{self, IsTerminal, Write};
+use std::ops::ControlFlow;
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, Instant};
+use std::{process, thread};
+
+use anyhow::Context;
+use goshawk_receiver::{Monitor, Options, Source};
+use indicatif::ProgressBar;
+
+use crate::console;
+use crate::status::Status;
+
+/// No row waits longer than this to be written.
+const TICK: Duration = Duration::from_millis(50);
+const FLUSH_BYTES: usize = 1 << 16;
+/// A short run shows no progress bar.
+const PROGRESS_AFTER: Duration = Duration::from_millis(400);
+const BACKLOG_WARNING_EVERY: Duration = Duration::from_secs(30);
+
+pub(crate) struct Watch {
+    monitor: Monitor,
+    rate_hz: f64,
+    first_sample: u64,
+    quiet: bool,
+    bar: ProgressBar,
+    stdout_is_terminal: bool,
+    began: Instant,
+    pending: Mutex<Pending>,
+}
+
+#[derive(Default)]
+struct Pending {
+    /// Whole lines that are not yet written.
+    lines: Vec<u8>,
+    failure: Option<io::Error>,
+}
+
+impl Watch {
+    /// From here on the first Ctrl-C ends the input, and a second one the process.
+    pub(crate) fn new(source: &Source, options: &Options, quiet: bool) -> anyhow::Result<Self> {
+        let monitor = source.monitor();
+        let on_signal = move || {
+            if monitor.is_stopped() {
+                process::exit(Status::Interrupted as i32);
+            }
+            monitor.stop();
+        };
+        ctrlc::set_handler(on_signal).context("cannot catch Ctrl-C")?;
+
+        let input = source.info();
+        let first_sample = (options.start_s * input.rate_hz) as u64;
+        let wanted = options.duration_s.map(|seconds| (seconds * input.rate_hz) as u64);
+        let held = input.samples.map(|count| count.saturating_sub(first_sample));
+        let length = wanted.into_iter().chain(held).min();
+        Ok(Self {
+            monitor: source.monitor(),
+            rate_hz: input.rate_hz,
+            first_sample,
+            quiet,
+            bar: if quiet { ProgressBar::hidden() } else { console::progress_bar(length) },
+            stdout_is_terminal: io::stdout().is_terminal(),
+            began: Instant::now(),
+            pending: Mutex::default(),
+        })
+    }
+
+    /// Runs `work` while another thread flushes rows and shows the progress.
+    pub(crate) fn during<T>(&self, work: impl FnOnce() -> T) -> T {
+        thread::scope(|scope| {
+            let (_running, ended) = mpsc::channel::<()>();
+            scope.spawn(move || {
+                let mut warned = None;
+                while ended.recv_timeout(TICK) == Err(RecvTimeoutError::Timeout) {
+                    // A slow reader blocks the writer, and the warning is due all the more.
+                    if let Ok(mut pending) = self.pending.try_lock() {
+                        self.flush(&mut pending);
+                    }
+                    self.show_progress();
+                    self.warn_of_backlog(&mut warned);
+                }
+            });
+            work()
+        })
+    }
+
+    /// Lets `write` append whole lines to the output. Breaks once the output has failed.
+    pub(crate) fn print(&self, write: impl FnOnce(&mut Vec<u8>)) -> ControlFlow<()> {
+        let mut pending = self.pending();
+        write(&mut pending.lines);
+        if pending.lines.len() >= FLUSH_BYTES {
+            self.flush(&mut pending);
+        }
+        if pending.failure.is_some() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+    }
+
+    pub(crate) fn warn(&self, text: impl Display) {
+        if !self.quiet {
+            self.above_the_bar(|| console::warn(text));
+        }
+    }
+
+    /// Writes the last rows, and tells whether all of them were written.
+    pub(crate) fn finish(self) -> io::Result<()> {
+        if self.shows_progress() {
+            self.bar.finish_and_clear();
+        }
+        let mut pending = self.pending();
+        self.flush(&mut pending);
+        pending.failure.take().map_or(Ok(()), Err)
+    }
+
+    fn pending(&self) -> MutexGuard<'_, Pending> {
+        self.pending.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn flush(&self, pending: &mut Pending) {
+        if pending.failure.is_none() && !pending.lines.is_empty() {
+            let write = || io::stdout().write_all(&pending.lines).err();
+            pending.failure =
+                if self.stdout_is_terminal { self.above_the_bar(write) } else { write() };
+        }
+        if pending.failure.is_some() {
+            self.monitor.stop();
+        }
+        pending.lines.clear();
+    }
+
+    fn shows_progress(&self) -> bool {
+        self.began.elapsed() >= PROGRESS_AFTER
+    }
+
+    fn above_the_bar<T>(&self, write: impl FnOnce() -> T) -> T {
+        if self.shows_progress() { self.bar.suspend(write) } else { write() }
+    }
+
+    fn show_progress(&self) {
+        if self.shows_progress() {
+            let position = self.monitor.position();
+            let done = position.saturating_sub(self.first_sample);
+            let speed = done as f64 / self.rate_hz / self.began.elapsed().as_secs_f64();
+            let at_s = position as f64 / self.rate_hz;
+            self.bar.set_position(done);
+            self.bar.set_message(format!("at {at_s:.1} s, {speed:.1} times real time"));
+        }
+    }
+
+    fn warn_of_backlog(&self, warned: &mut Option<Instant>) {
+        if self.monitor.is_backing_up()
+            && warned.is_none_or(|at| at.elapsed() >= BACKLOG_WARNING_EVERY)
+        {
+            *warned = Some(Instant::now());
+            self.warn(
+                "cannot keep up with the input, so a radio would be losing samples; narrow the \
+                 search with --carrier or --pci, or record to a file first",
+            );
+        }
+    }
+}
