@@ -61,10 +61,10 @@ pub(super) fn read_baseband(mut table: Table<'_>) -> Result<MbmsBaseband> {
         (None, Some([bits, block])) => ("max_bw_implicit", Capability::implicit(bits, block)),
         _ => return Err(table.error("give either `max_bw_explicit` or `max_bw_implicit`")),
     };
-    let mut capability = capability.map_err(|error| table.refuse(key, error))?;
+    let mut capability = capability.map_err(|error| table.refuse(key, error.limit))?;
     for (key, spacing, factor) in factors {
         let scaled = capability.with_scaling_factor(spacing, factor);
-        capability = scaled.map_err(|error| table.refuse(key, error))?;
+        capability = scaled.map_err(|error| table.refuse(key, error.limit))?;
     }
     let mut baseband = MbmsBaseband::new(capability);
     baseband.layers = layers.unwrap_or(baseband.layers);
