@@ -143,3 +143,75 @@ pub(crate) fn uplink(qam256: bool, mcs: u8) -> Entry {
 pub(crate) fn sparse_pmch(qam256: bool, mcs: u8) -> Entry {
     look_up(if qam256 { PMCH_256QAM } else { UPLINK_64QAM }, mcs)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// `printed` has the standard's `Q_m:I_TBS` for each MCS, with `-` for reserved.
+    fn check(table: impl Fn(u8) -> Entry, printed: &str) {
+        let lettered = ["26A", "32A", "33A", "33B", "34A", "37A"];
+        for (mcs, printed) in (0..).zip(printed.split(' ')) {
+            let (order, row) = printed.split_once(':').unwrap();
+            let letter = (TbsIndex::I26A.code()..).zip(lettered).find(|(_, name)| *name == row);
+            let code = letter.map(|(code, _)| code).or(row.parse().ok());
+            let entry = table(mcs);
+            assert_eq!(entry.modulation.map(Modulation::order), order.parse().ok(), "MCS {mcs}");
+            assert_eq!(entry.row, code.map(TbsIndex::from_code), "MCS {mcs}");
+        }
+    }
+
+    #[test]
+    fn pdsch_tables() {
+        check(
+            |mcs| downlink(McsTable::Qam64, mcs),
+            "2:0 2:1 2:2 2:3 2:4 2:5 2:6 2:7 2:8 2:9 4:9 4:10 4:11 4:12 4:13 4:14 4:15 6:15 \
+             6:16 6:17 6:18 6:19 6:20 6:21 6:22 6:23 6:24 6:25 6:26 2:- 4:- 6:-",
+        );
+        check(
+            |mcs| downlink(McsTable::Qam256, mcs),
+            "2:0 2:2 2:4 2:6 2:8 4:10 4:11 4:12 4:13 4:14 4:15 6:16 6:17 6:18 6:19 6:20 6:21 \
+             6:22 6:23 6:24 8:25 8:27 8:28 8:29 8:30 8:31 8:32 8:33 2:- 4:- 6:- 8:-",
+        );
+        check(
+            |mcs| downlink(McsTable::Qam1024, mcs),
+            "2:0 2:2 2:4 2:6 2:8 4:11 4:13 4:15 6:16 6:18 6:20 6:21 6:22 6:23 6:24 8:25 8:27 \
+             8:28 8:29 8:30 8:31 8:32 8:33 10:34A 10:35 10:36 10:37 2:- 4:- 6:- 8:- 10:-",
+        );
+        check(
+            downlink_six_bit,
+            "2:0 2:1 2:2 2:3 2:4 2:5 2:6 2:7 2:8 2:9 4:9 4:10 4:11 4:12 4:13 4:14 4:15 6:15 \
+             6:16 6:17 6:18 6:19 6:20 6:21 6:22 6:23 6:24 6:25 6:27 6:28 8:25 8:27 8:28 8:29 \
+             8:30 8:31 8:32 8:33A 8:33 10:34A 10:35 10:36 10:37A 10:37 2:0 2:2 4:9 4:11 4:13 \
+             6:15 6:17 6:19 6:21 8:25 8:28 8:30 8:32 10:34A 10:36 2:- 4:- 6:- 8:- 10:-",
+        );
+    }
+
+    #[test]
+    fn pusch_tables() {
+        check(
+            |mcs| uplink(false, mcs),
+            "2:0 2:1 2:2 2:3 2:4 2:5 2:6 2:7 2:8 2:9 2:10 4:10 4:11 4:12 4:13 4:14 4:15 4:16 \
+             4:17 4:18 4:19 6:19 6:20 6:21 6:22 6:23 6:24 6:25 6:26 -:- -:- -:-",
+        );
+        check(
+            |mcs| uplink(true, mcs),
+            "2:0 2:2 2:4 2:6 2:8 2:10 4:11 4:12 4:13 4:14 4:16 4:17 4:18 4:19 6:20 6:21 6:22 \
+             6:23 6:24 6:25 6:27 6:28 6:29 8:30 8:31 8:32 8:32A 8:33 8:34 -:- -:- -:-",
+        );
+    }
+
+    #[test]
+    fn pmch_tables() {
+        check(
+            |mcs| sparse_pmch(false, mcs),
+            "2:0 2:1 2:2 2:3 2:4 2:5 2:6 2:7 2:8 2:9 2:10 4:10 4:11 4:12 4:13 4:14 4:15 4:16 \
+             4:17 4:18 4:19 6:19 6:20 6:21 6:22 6:23 6:24 6:25 6:26 2:- 4:- 6:-",
+        );
+        check(
+            |mcs| sparse_pmch(true, mcs),
+            "2:0 2:2 2:4 2:6 2:8 2:10 4:11 4:12 4:13 4:14 4:15 4:16 4:17 4:18 4:19 6:20 6:21 \
+             6:22 6:23 6:24 6:25 8:27 8:28 8:29 8:30 8:31 8:32 8:33 2:- 4:- 6:- 8:-",
+        );
+    }
+}

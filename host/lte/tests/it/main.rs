@@ -1,3 +1,3 @@
 //! The crate against the standard's values and against recordings that it did not make.
 
-mod dci_recordings;
+mod dci;
