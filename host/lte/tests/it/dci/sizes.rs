@@ -13,7 +13,7 @@ const PRBS: [usize; 6] = [6, 15, 25, 50, 75, 100];
 
 #[test]
 fn one_millisecond_formats_in_fdd_and_tdd() {
-    let table: [(&[Format], usize, [usize; 6], [usize; 6]); 11] = [
+    let table: [(&[Format], _, _, _); _] = [
         (&[F0, F1A, F3, F3A, F3B], 2, [21, 22, 25, 27, 27, 28], [23, 25, 27, 29, 30, 31]),
         // Published at 50 PRBs.
         (&[F1], 2, [19, 23, 27, 31, 33, 39], [22, 27, 30, 34, 36, 42]),
