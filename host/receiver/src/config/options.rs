@@ -54,7 +54,12 @@ pub(super) fn read_short_tti(table: &mut Table<'_>, options: &mut Options) -> Re
     table.read("resource_allocation_offset", &mut options.resource_allocation_offset)?;
     table.read("stti_mcs_table", &mut options.stti_mcs_table)?;
     table.read("proc_timeline", &mut options.processing_timeline)?;
+    table.read("max_stti_pdsch_repetitions", &mut options.max_slot_subslot_pdsch_repetitions)?;
     table.flags([
+        (
+            "stti_repetition_mcs_restriction",
+            &mut options.mcs_restriction_slot_subslot_pdsch_repetitions,
+        ),
         ("blind_slot_subslot_pdsch_repetitions", &mut options.blind_slot_subslot_pdsch_repetitions),
         ("codebook_size_dai_stti", &mut options.codebook_size_dai_stti),
         ("srs_dci7_triggering", &mut options.srs_dci7_triggering),

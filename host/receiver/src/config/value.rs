@@ -2,8 +2,8 @@
 //! or hexadecimal, with or without quotes.
 
 use goshawk_lte::dci::{
-    AltMcsScaling, CeBandwidth, CeHarqDelay, CsiRequest, LaaSubframes, McsTable, Must,
-    ProcessingTimeline, SttiAllocation, TransmissionMode,
+    AltMcsScaling, CeBandwidth, CeHarqDelay, CsiRequest, LaaSubframes, MaxRepetitions, McsTable,
+    Must, ProcessingTimeline, SttiAllocation, TransmissionMode,
 };
 use goshawk_lte::spdcch::{RateMatchingMode, ReferenceSignal, SubframeType, Transmission};
 use goshawk_lte::ue::{L1Reuse, Reductions};
@@ -100,6 +100,7 @@ from_choice! {
     CsiRequest: "1" => OneBit, "2" => TwoBits, "3" => ThreeBits;
     ProcessingTimeline: "4" => NPlus4, "6" => NPlus6, "8" => NPlus8;
     AltMcsScaling: "0.5" => Half, "0.625" => FiveEighths, "0.75" => ThreeQuarters, "0.875" => SevenEighths;
+    MaxRepetitions: "4" => Four, "6" => Six;
     Must: "1" => KMax1, "3" => KMax3;
     LaaSubframes: "2" => Two, "3" => Three, "4" => Four;
     CeBandwidth: "5" => Mhz5, "20" => Mhz20;
