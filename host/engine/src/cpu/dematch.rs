@@ -2,7 +2,7 @@
 
 use std::sync::OnceLock;
 
-use bytemuck::{Zeroable, cast_slice_mut};
+use bytemuck::{Zeroable, cast_slice, cast_slice_mut, pod_read_unaligned};
 use goshawk_lte::coding::circular_buffer_order;
 
 use super::decoder::Vector;
@@ -52,7 +52,7 @@ impl<L: Lanes> Dematcher<L> {
     #[inline(always)]
     pub(super) fn dematch(&mut self, lanes: L, vector: &Vector) {
         let code = vector.code();
-        let spans = Spans::of::<L>(vector);
+        let spans = Spans::of(vector);
         self.fold(lanes, &spans, 3 * code.block_bits);
         let totals = if spans.longest > self.filled { self.totals(lanes) } else { self.energies };
 
@@ -66,7 +66,7 @@ impl<L: Lanes> Dematcher<L> {
 
     /// Adds the soft bits up round the circular buffer, and their magnitudes into the energies.
     #[inline(always)]
-    fn fold(&mut self, lanes: L, spans: &Spans, buffer_len: usize) {
+    fn fold(&mut self, lanes: L, spans: &Spans<L>, buffer_len: usize) {
         self.filled = spans.longest.min(buffer_len);
         let sums = &mut self.sums[..buffer_len];
         let mut energies = Totals::zeroed();
@@ -117,16 +117,16 @@ impl<L: Lanes> Dematcher<L> {
 }
 
 /// Where each lane's soft bits are. Idle lanes read the first candidate's.
-struct Spans<'a> {
+struct Spans<'a, L: Lanes> {
     windows: [&'a [[i8; BLOCK]; WINDOW / BLOCK]; MAX_LANES],
-    lens: [u16; MAX_LANES],
+    lens: L::Words,
     shortest: usize,
     longest: usize,
 }
 
-impl<'a> Spans<'a> {
+impl<'a, L: Lanes> Spans<'a, L> {
     #[inline(always)]
-    fn of<L: Lanes>(vector: &Vector<'a>) -> Self {
+    fn of(vector: &Vector<'a>) -> Self {
         let window = |start: u32| {
             let blocks = vector.soft_bits[start as usize..].as_chunks().0;
             blocks.first_chunk().expect("the soft bits are padded")
@@ -141,29 +141,37 @@ impl<'a> Spans<'a> {
         for &len in &lens[..L::COUNT] {
             (shortest, longest) = (shortest.min(len), longest.max(len));
         }
+        let lens = pod_read_unaligned(cast_slice(&lens[..L::COUNT]));
         Self { windows, lens, shortest: shortest.into(), longest: longest.into() }
     }
 
     /// Soft bits `first` to `first + 15` of every lane. Before the end of the longest candidate,
     /// those past a lane's own end are zero.
     #[inline(always)]
-    fn columns<L: Lanes>(&self, lanes: L, first: usize) -> [L::Bytes; BLOCK] {
+    fn columns(&self, lanes: L, first: usize) -> [L::Bytes; BLOCK] {
         let mut rows = [L::Bytes::zeroed(); BLOCK];
         unroll!(ROW in [0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15] {
             rows[ROW] = lanes.join(|block| self.windows[BLOCK * block + ROW][first / BLOCK]);
         });
         let mut columns = transpose(lanes, rows);
         if self.shortest < self.longest.min(first + BLOCK) {
-            let mut left = [L::Bytes::zeroed()];
-            for (left, len) in cast_slice_mut::<_, u8>(&mut left).iter_mut().zip(&self.lens) {
-                *left = len.saturating_sub(first as u16).min(BLOCK as u16) as u8;
-            }
+            // The largest gain changes nothing, so this only saturates.
+            let left = lanes.scale(
+                lanes.add_words(self.lens, words::<L>(-(first as i16))),
+                words::<L>(i16::MAX),
+            );
             for (offset, column) in (0..).zip(&mut columns) {
-                *column = lanes.keep(lanes.less(lanes.splat(offset), left[0]), *column);
+                *column = lanes.keep(lanes.less(lanes.splat(offset), left), *column);
             }
         }
         columns
     }
+}
+
+/// `value` in every lane.
+#[inline(always)]
+fn words<L: Lanes>(value: i16) -> L::Words {
+    pod_read_unaligned(cast_slice(&[value; MAX_LANES][..L::COUNT]))
 }
 
 /// [`circular_buffer_order`], worked out once for each size.

@@ -3,6 +3,8 @@
 //! REs are taken in pairs, whether or not they are a diversity pair, and first gathered into short
 //! arrays. All arithmetic is then on the same index of each array, and needs no shuffle.
 
+use std::mem;
+
 use bytemuck::{Zeroable, cast_slice, cast_slice_mut};
 use goshawk_lte::Ports;
 use goshawk_lte::modulation::diversity_ports;
@@ -27,7 +29,7 @@ pub(super) struct Demodulator {
     received: [Pair; CHUNK],
     /// From the first and the second port of each pair.
     channels: [[Pair; CHUNK]; 2],
-    /// Each of a pair's four soft bits, summed over the antennas.
+    /// Each of a pair's four soft bits, summed over the antennas. They are zero between chunks.
     sums: [[i32; CHUNK]; 4],
     soft_bits: [u32; CHUNK],
 }
@@ -49,10 +51,7 @@ impl Demodulator {
         for (entries, soft_bits) in map.chunks(2 * CHUNK).zip(soft_bits.chunks_mut(4 * CHUNK)) {
             let pairs = self.take(entries);
             let padded = pairs.next_multiple_of(STRIDE).min(CHUNK);
-            for sums in &mut self.sums {
-                sums[..padded].fill(0);
-            }
-            for planes in elements.chunks_exact(shape.res * (1 + shape.ports.count())) {
+            for planes in elements.chunks_exact(shape.res * (1 + grid.ports as usize)) {
                 match shape.ports {
                     Ports::One => self.gather::<1>(shape, planes, pairs),
                     Ports::Two => self.gather::<2>(shape, planes, pairs),
@@ -106,15 +105,17 @@ impl Demodulator {
     fn combine<const DIVERSITY: bool>(&mut self, pairs: usize) {
         for pair in 0..pairs {
             let [even, odd] = self.entries[pair];
-            let received = parts(self.received[pair]);
-            let y0 = if even.is_erased() { [0, 0] } else { received[0] };
-            let y1 = if odd.is_erased() { [0, 0] } else { received[1] };
-            let [g0, g1] = parts(self.channels[0][pair]);
-            let ([a, b], [c, d]) = (times_conjugate(y0, g0), times_conjugate(y1, g1));
+            let present =
+                |entry: MapEntry, half: Pair| if entry.is_erased() { 0 } else { half.to_le() };
+            let received =
+                self.received[pair] & (present(even, 0xFFFF) | present(odd, 0xFFFF << 16));
+            let (y0, y1) = values(received);
+            let (g0, g1) = values(self.channels[0][pair]);
+            let ((a, b), (c, d)) = (times_conjugate(y0, g0), times_conjugate(y1, g1));
             let mut shares = [a, b, c, d];
             if DIVERSITY {
-                let [h0, h1] = parts(self.channels[1][pair]);
-                let ([e, f], [g, h]) = (times_conjugate(h1, y1), times_conjugate(h0, y0));
+                let (h0, h1) = values(self.channels[1][pair]);
+                let ((e, f), (g, h)) = (times_conjugate(h1, y1), times_conjugate(h0, y0));
                 shares = [a + e, b + f, c - g, d - h];
             }
             for (sums, share) in self.sums.iter_mut().zip(shares) {
@@ -127,8 +128,8 @@ impl Demodulator {
     fn descramble(&mut self, shift: u8, pairs: usize) {
         for pair in 0..pairs {
             let mut word = 0;
-            for (bit, sums) in self.sums.iter().enumerate() {
-                let soft = soft_bit(sums[pair], shift);
+            for (bit, sums) in self.sums.iter_mut().enumerate() {
+                let soft = soft_bit(mem::take(&mut sums[pair]), shift);
                 let is_inverted = self.entries[pair][bit / 2].is_inverted(bit % 2);
                 let soft = if is_inverted { soft.wrapping_neg() } else { soft };
                 word |= u32::from(soft as u8) << (8 * bit);
@@ -138,15 +139,17 @@ impl Demodulator {
     }
 }
 
-/// The real and imaginary part of each of two REs.
+/// A real and an imaginary part. An array would be packed into 64 bits, and multiplied as such.
+type Value = (i32, i32);
+
 #[inline(always)]
-fn parts(pair: Pair) -> [[i32; 2]; 2] {
+fn values(pair: Pair) -> (Value, Value) {
     let part = |index: u32| (u32::from_le(pair) << (24 - 8 * index)) as i32 >> 24;
-    [[part(0), part(1)], [part(2), part(3)]]
+    ((part(0), part(1)), (part(2), part(3)))
 }
 
 /// `a * conj(b)`.
 #[inline(always)]
-fn times_conjugate([a_re, a_im]: [i32; 2], [b_re, b_im]: [i32; 2]) -> [i32; 2] {
-    [a_re * b_re + a_im * b_im, a_im * b_re - a_re * b_im]
+fn times_conjugate(a: Value, b: Value) -> Value {
+    (a.0 * b.0 + a.1 * b.1, a.1 * b.0 - a.0 * b.1)
 }

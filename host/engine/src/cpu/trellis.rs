@@ -1,14 +1,13 @@
 //! Wrap-around Viterbi decoding on 8-bit costs, with each decision a mask over the lanes.
 //!
-//! A pass takes several trellis steps with its costs in registers, and begins by moving state 0's
-//! cost to [`ORIGIN`]. No cost is then more than 96 from it, and a branch adds at most 24
-//! (see [`Code::limit`]). The best path gains at most 12 a step, so in a pass of up to four steps
-//! every sum lies from 96 below the origin to 156 above it, and nothing overflows.
+//! A pass takes two trellis steps with its costs in registers, and begins by moving state 0's cost
+//! to [`ORIGIN`]. No cost is then more than 96 from it, and each branch adds at most 24 (see
+//! [`Code::limit`]). So every sum lies from 96 below the origin to 144 above it, and fits a byte.
 
 use bytemuck::Zeroable;
 use goshawk_lte::coding::{STATES, trellis_output};
 
-use super::lanes::{Lanes, unroll};
+use super::lanes::{Eight, Lanes, unroll};
 use crate::arithmetic::{Code, MAX_BLOCK_BITS, MAX_WRAP};
 
 const ORIGIN: i8 = -32;
@@ -16,7 +15,7 @@ const ORIGIN: i8 = -32;
 /// Bits in a state.
 const MEMORY: usize = STATES.ilog2() as usize;
 
-/// Trellis steps in a pass.
+/// Trellis steps in a pass. Three are no faster, since the branch costs then leave the registers.
 const STEPS: usize = 2;
 
 /// States whose costs lead only to each other's successors for the length of a pass.
@@ -28,10 +27,14 @@ type BranchCosts<L> = [<L as Lanes>::Bytes; 8];
 /// For each state, the lanes whose survivor came from the odd predecessor.
 type Decisions<L> = [<L as Lanes>::Mask; STATES];
 
+/// The decisions of each pass, on whole cache lines.
+#[repr(align(64))]
+struct Survivors<L: Lanes>([[Decisions<L>; STEPS]; recorded_passes(MAX_BLOCK_BITS, MAX_WRAP)]);
+
 pub(super) struct Trellis<L: Lanes> {
     /// Passes go from one to the other in turn, and end in the first.
     costs: [[L::Bytes; STATES]; 2],
-    decisions: Vec<[Decisions<L>; STEPS]>,
+    decisions: Box<Survivors<L>>,
     /// The decoded bits from the start of the block to the end of the wrap after it.
     path: [L::Mask; MAX_BLOCK_BITS + MAX_WRAP],
 }
@@ -40,7 +43,7 @@ impl<L: Lanes> Trellis<L> {
     pub(super) fn new() -> Self {
         Self {
             costs: [[Zeroable::zeroed(); STATES]; 2],
-            decisions: vec![Zeroable::zeroed(); recorded_passes(MAX_BLOCK_BITS, MAX_WRAP)],
+            decisions: Box::new(Survivors([Zeroable::zeroed(); _])),
             path: [Zeroable::zeroed(); _],
         }
     }
@@ -69,10 +72,10 @@ impl<L: Lanes> Trellis<L> {
         }
         *from = [Zeroable::zeroed(); STATES];
         for _ in recorded..passes {
-            pass::<L, false>(lanes, &mut feed, from, to, &mut self.decisions[0]);
+            pass::<L, false>(lanes, &mut feed, from, to, &mut self.decisions.0[0]);
             (from, to) = (to, from);
         }
-        for decisions in &mut self.decisions[..recorded] {
+        for decisions in &mut self.decisions.0[..recorded] {
             pass::<L, true>(lanes, &mut feed, from, to, decisions);
             (from, to) = (to, from);
         }
@@ -83,10 +86,10 @@ impl<L: Lanes> Trellis<L> {
     pub(super) fn trace_back(&mut self, lanes: L, code: Code) {
         let mut state = best_state(lanes, &self.costs[0]);
         let undecided = code.block_bits + code.wrap() - MEMORY;
-        let recorded = &self.decisions[..recorded_passes(code.block_bits, code.wrap())];
+        let recorded = &self.decisions.0[..recorded_passes(code.block_bits, code.wrap())];
         let latest_first = recorded.as_flattened().iter().rev();
         for (bit, decisions) in self.path[..undecided].iter_mut().rev().zip(latest_first) {
-            *bit = look_up::<L>(decisions, state);
+            *bit = look_up(lanes, decisions, state);
             state = [*bit, state[0], state[1], state[2], state[3], state[4]];
         }
     }
@@ -139,20 +142,15 @@ fn pass<L: Lanes, const RECORDS: bool>(
     decisions: &mut [Decisions<L>; STEPS],
 ) {
     let to_origin = lanes.sub(lanes.splat(ORIGIN), from[0]);
-    let mut branches = [feed.branch_costs(lanes, to_origin); STEPS];
-    for later in &mut branches[1..] {
-        *later = feed.branch_costs(lanes, Zeroable::zeroed());
-    }
+    let first = feed.branch_costs(lanes, to_origin);
+    let second = feed.branch_costs(lanes, Zeroable::zeroed());
     // Unrolled, every state is a constant, and so is the choice of its branch costs.
     unroll!(GROUP in [0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15] {
-        if GROUP < STATES / RADIX {
-            let mut paths = Paths::<L>::starting_at(RADIX * GROUP, from);
-            unroll!(STEP in [0 1 2] { if STEP < STEPS {
-                paths = paths.step::<RECORDS>(lanes, &branches[STEP % STEPS], &mut decisions[STEP % STEPS]);
-            }});
-            for index in 0..RADIX {
-                to[paths.states[index]] = paths.costs[index];
-            }
+        let paths = Paths::<L>::starting_at(RADIX * GROUP, from)
+            .step::<RECORDS>(lanes, &first, &mut decisions[0])
+            .step::<RECORDS>(lanes, &second, &mut decisions[1]);
+        for index in 0..RADIX {
+            to[paths.states[index]] = paths.costs[index];
         }
     });
 }
@@ -211,32 +209,33 @@ const OUTPUTS: [usize; 2 * STATES] = {
 /// The bits of each lane's cheapest state, the lowest first.
 #[inline(always)]
 fn best_state<L: Lanes>(lanes: L, costs: &[L::Bytes; STATES]) -> [L::Mask; MEMORY] {
-    let mut best = costs[0];
+    let (mut least, mut best) = (costs[0], L::Bytes::zeroed());
+    for (state, &cost) in (0..).zip(costs) {
+        best = lanes.max(best, lanes.keep(lanes.less(cost, least), lanes.splat(state)));
+        least = lanes.min(cost, least);
+    }
+    // Doubling brings each bit in turn to the sign.
     let mut bits = [L::Mask::zeroed(); MEMORY];
-    for (state, &cost) in costs.iter().enumerate() {
-        let is_better = lanes.less(cost, best);
-        best = lanes.min(cost, best);
-        for (place, bit) in bits.iter_mut().enumerate() {
-            let own = if state >> place & 1 == 1 { is_better } else { Zeroable::zeroed() };
-            *bit = select::<L>(is_better, own, *bit);
-        }
+    best = lanes.add(best, best);
+    for bit in bits.iter_mut().rev() {
+        best = lanes.add(best, best);
+        *bit = lanes.less(best, Zeroable::zeroed());
     }
     bits
 }
 
 /// Each lane's decision in its own `state`: every bit of the state halves the choice.
 #[inline(always)]
-fn look_up<L: Lanes>(decisions: &Decisions<L>, state: [L::Mask; MEMORY]) -> L::Mask {
-    let mut left = *decisions;
-    unroll!(BIT in [5 4 3 2 1 0] {
-        for index in 0..1 << BIT {
-            left[index] = select::<L>(state[BIT], left[index + (1 << BIT)], left[index]);
-        }
+fn look_up<L: Lanes>(lanes: L, decisions: &Decisions<L>, state: [L::Mask; MEMORY]) -> L::Mask {
+    let eights: &[Eight<L>] = decisions.as_chunks().0;
+    let mut left = [eights[0]; 4];
+    unroll!(INDEX in [0 1 2 3] {
+        left[INDEX] = lanes.select(state[5], eights[INDEX + 4], eights[INDEX]);
     });
-    left[0]
-}
-
-#[inline(always)]
-fn select<L: Lanes>(choice: L::Mask, set: L::Mask, clear: L::Mask) -> L::Mask {
-    clear ^ ((set ^ clear) & choice)
+    let left = [lanes.select(state[4], left[2], left[0]), lanes.select(state[4], left[3], left[1])];
+    let [a, b, c, d, e, f, g, h] = lanes.select(state[3], left[1], left[0]);
+    let pick = |bit: usize, set: L::Mask, clear: L::Mask| clear ^ ((set ^ clear) & state[bit]);
+    let even = pick(1, pick(2, g, c), pick(2, e, a));
+    let odd = pick(1, pick(2, h, d), pick(2, f, b));
+    pick(0, odd, even)
 }

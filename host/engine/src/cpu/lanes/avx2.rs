@@ -52,6 +52,13 @@ impl Lanes for Avx2 {
     }
 
     #[inline(always)]
+    fn select(self, choice: u32, set: [u32; 8], clear: [u32; 8]) -> [u32; 8] {
+        let (avx2, choice) = (self.0.avx2, self.0.avx._mm256_set1_epi32(choice as i32));
+        let chosen = avx2._mm256_and_si256(choice, cast(set));
+        cast(avx2._mm256_or_si256(chosen, avx2._mm256_andnot_si256(choice, cast(clear))))
+    }
+
+    #[inline(always)]
     fn join(self, block: impl Fn(usize) -> [i8; BLOCK]) -> __m256i {
         self.0.avx._mm256_setr_m128i(cast(block(0)), cast(block(1)))
     }

@@ -46,6 +46,12 @@ impl Lanes for Avx512 {
     }
 
     #[inline(always)]
+    fn select(self, choice: u64, set: [u64; 8], clear: [u64; 8]) -> [u64; 8] {
+        let choice = self.0.avx512f._mm512_set1_epi64(choice as i64);
+        cast(self.0.avx512f._mm512_ternarylogic_epi64::<0xCA>(choice, cast(set), cast(clear)))
+    }
+
+    #[inline(always)]
     fn join(self, block: impl Fn(usize) -> [i8; BLOCK]) -> __m512i {
         let f = self.0.avx512f;
         let joined = f._mm512_castsi128_si512(cast(block(0)));

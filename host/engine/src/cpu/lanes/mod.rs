@@ -46,6 +46,9 @@ pub(super) const MAX_LANES: usize = 64;
 /// Lanes in a block. Shuffles are cheap inside these 128 bits.
 pub(super) const BLOCK: usize = 16;
 
+/// Eight masks, which fill one x86 vector.
+pub(super) type Eight<L> = [<L as Lanes>::Mask; 8];
+
 /// An instruction set. A value of the type proves that this processor has it.
 pub(super) trait Lanes: Copy + Send + 'static {
     /// Candidates that are decoded at once.
@@ -69,6 +72,8 @@ pub(super) trait Lanes: Copy + Send + 'static {
     fn less(self, a: Self::Bytes, b: Self::Bytes) -> Self::Mask;
     /// `a` where `mask` is set, and zero elsewhere.
     fn keep(self, mask: Self::Mask, a: Self::Bytes) -> Self::Bytes;
+    /// Eight masks at once: `set` in the lanes where `choice` is set, and `clear` elsewhere.
+    fn select(self, choice: Self::Mask, set: Eight<Self>, clear: Eight<Self>) -> Eight<Self>;
 
     /// The vector whose block `i` is `block(i)`.
     fn join(self, block: impl Fn(usize) -> [i8; BLOCK]) -> Self::Bytes;
@@ -103,12 +108,12 @@ pub(super) fn transpose<L: Lanes>(lanes: L, rows: [L::Bytes; BLOCK]) -> [L::Byte
 /// A perfect shuffle, which rotates the eight bits of each byte's row and column by one.
 #[inline(always)]
 fn shuffle<L: Lanes>(lanes: L, rows: [L::Bytes; BLOCK]) -> [L::Bytes; BLOCK] {
-    let mut shuffled = rows;
-    for row in 0..BLOCK / 2 {
-        [shuffled[2 * row], shuffled[2 * row + 1]] =
-            lanes.interleave(rows[row], rows[row + BLOCK / 2]);
-    }
-    shuffled
+    let mut shuffled = [[Zeroable::zeroed(); 2]; BLOCK / 2];
+    unroll!(ROW in [0 1 2 3 4 5 6 7] {
+        shuffled[ROW] = lanes.interleave(rows[ROW], rows[ROW + BLOCK / 2]);
+    });
+    let [[a, b], [c, d], [e, f], [g, h], [i, j], [k, l], [m, n], [o, p]] = shuffled;
+    [a, b, c, d, e, f, g, h, i, j, k, l, m, n, o, p]
 }
 
 /// A 32-bit sum for each lane.

@@ -1,5 +1,7 @@
 //! 16 lanes on any processor: NEON, SSE2 or WebAssembly's vectors, whichever the target has.
 
+use std::array;
+
 use bytemuck::cast;
 use wide::{i8x16, i16x16, u8x16};
 
@@ -51,6 +53,11 @@ impl Lanes for Portable {
     #[inline(always)]
     fn keep(self, mask: i8x16, a: i8x16) -> i8x16 {
         mask & a
+    }
+
+    #[inline(always)]
+    fn select(self, choice: i8x16, set: [i8x16; 8], clear: [i8x16; 8]) -> [i8x16; 8] {
+        array::from_fn(|index| (choice & set[index]) | (!choice & clear[index]))
     }
 
     #[inline(always)]
