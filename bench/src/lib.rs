@@ -1,1 +1,6 @@
 //! Benchmarks of goshawk, and comparisons with its peers.
+
+pub mod coding_loss;
+pub mod full_search;
+#[cfg(feature = "libosmocore")]
+pub mod libosmocore;
