@@ -6,6 +6,7 @@ mod devices;
 mod info;
 mod report;
 mod scan;
+mod synth;
 mod vectors;
 mod verify;
 
@@ -17,6 +18,7 @@ pub(crate) enum Command {
     Decode(decode::Args),
     Report(report::Args),
     Info(info::Args),
+    Synth(synth::Args),
     Verify(verify::Args),
     Vectors(vectors::Args),
     Devices(devices::Args),
@@ -30,6 +32,7 @@ impl Command {
             Self::Decode(args) => args.run(),
             Self::Report(args) => args.run(),
             Self::Info(args) => args.run(),
+            Self::Synth(args) => args.run(),
             Self::Verify(args) => args.run(),
             Self::Vectors(args) => args.run(),
             Self::Devices(args) => args.run(),

@@ -1,0 +1,73 @@
+//! What the scheduler wants to send, and where it could.
+
+use goshawk_lte::dci::Layout;
+use goshawk_lte::spdcch::{Candidate, Context, MappedRe, Pilot, Set};
+use goshawk_lte::{AggregationLevel, Payload, Ports, Rnti, ShortTti};
+
+use super::payload::Wish;
+
+/// A way to reach an RNTI: a candidate and a layout.
+#[derive(Clone, Copy)]
+pub(super) struct Offer<'a> {
+    pub(super) layout: &'a Layout,
+    pub(super) level: AggregationLevel,
+    pub(super) place: Place<'a>,
+    pub(super) carrier_indicator: usize,
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum Place<'a> {
+    Pdcch { cce: usize },
+    Spdcch { index: usize, set: &'a Set, context: &'a Context, candidate: Candidate },
+}
+
+/// What is to be sent to an RNTI.
+#[derive(Clone, Copy)]
+pub(super) struct Request {
+    pub(super) rnti: Rnti,
+    pub(super) wish: Wish,
+    /// Replaces the wish.
+    pub(super) payload: Option<Payload>,
+    /// A scripted DCI has the nominal power, and any code rate and PRBs.
+    pub(super) is_scripted: bool,
+}
+
+impl Request {
+    pub(super) fn new(rnti: Rnti, wish: Wish) -> Self {
+        Self { rnti, wish, payload: None, is_scripted: false }
+    }
+}
+
+/// Where an SPDCCH lies.
+pub(crate) struct ShortPlace {
+    pub(crate) res: Vec<MappedRe>,
+    pub(crate) scrambling_init: u32,
+    /// `None` if it is DMRS-based.
+    pub(crate) crs_ports: Option<Ports>,
+    pub(crate) pilots: Vec<Pilot>,
+}
+
+impl Offer<'_> {
+    /// The slot or subslot of a format 7 DCI.
+    pub(super) fn tti(&self) -> Option<ShortTti> {
+        match self.place {
+            Place::Spdcch { context, .. } => Some(context.tti()),
+            Place::Pdcch { .. } if self.layout.format().is_short_tti() => {
+                ShortTti::new(self.layout.options().dl_stti_length?, 0)
+            }
+            Place::Pdcch { .. } => None,
+        }
+    }
+}
+
+impl ShortPlace {
+    pub(super) fn new(set: &Set, context: &Context, candidate: &Candidate) -> Self {
+        let groups: Vec<usize> = set.groups(candidate).collect();
+        Self {
+            res: set.res(context, candidate),
+            scrambling_init: set.scrambling_init(context.subframe()),
+            crs_ports: groups.is_empty().then(|| set.ports(context)),
+            pilots: groups.into_iter().flat_map(|group| set.dmrs(context, group)).collect(),
+        }
+    }
+}

@@ -1,0 +1,209 @@
+//! Random UEs that come and go.
+
+use std::collections::HashSet;
+
+use goshawk_lte::dci::Format::{self, *};
+use goshawk_lte::dci::{Layout, Space, TransmissionMode};
+use goshawk_lte::{AggregationLevel, Ports, Rnti};
+use rand::Rng;
+use rand::rngs::SmallRng;
+use rand::seq::{IndexedRandom, SliceRandom};
+
+use super::offer::Request;
+use super::payload::Wish;
+use super::{Load, Plan};
+use crate::{Error, Station};
+
+/// How long a UE stays, on average.
+const LIFETIME_SUBFRAMES: f64 = 1500.0;
+
+/// A value above every RA-RNTI.
+pub(super) fn random_c_rnti(rng: &mut SmallRng) -> Rnti {
+    Rnti::new(rng.random_range(0x003D..=0xFFF3)).expect("the range leaves out 0")
+}
+
+/// The layouts of the UEs in one transmission mode.
+struct Class {
+    /// Each with the weight by which it is chosen.
+    downlink: Vec<(Layout, u32)>,
+    uplink: Vec<(Layout, u32)>,
+}
+
+#[derive(Clone, Copy)]
+struct Member {
+    rnti: Rnti,
+    class: usize,
+    /// The lowest level that reaches it, as an index of `UE_SPECIFIC`.
+    reach: usize,
+    mcs: u64,
+    /// Its weight in the share-out of DCIs.
+    demand: f64,
+}
+
+pub(super) struct Population {
+    classes: Vec<Class>,
+    members: Vec<Member>,
+    /// Formats 3, 3A and 3B, each with the RNTI of its group.
+    groups: Vec<(Layout, Rnti)>,
+    /// The RNTIs that are in use.
+    taken: HashSet<Rnti>,
+    load: Load,
+    one_off_share: f64,
+    prbs: usize,
+}
+
+impl Population {
+    pub(super) fn new(
+        station: &Station,
+        taken: HashSet<Rnti>,
+        rng: &mut SmallRng,
+    ) -> Result<Self, Error> {
+        let (traffic, prbs) = (&station.traffic, station.cell.bandwidth.prbs());
+        let formats: &[Format] = match (&traffic.formats[..], station.cell.ports) {
+            ([], Ports::One) => &[F0, F1A, F1],
+            ([], _) => &[F0, F1A, F1, F2, F2A],
+            (formats, _) => formats,
+        };
+        let mut population = Self {
+            classes: classes(station, formats)?,
+            members: Vec::new(),
+            groups: Vec::new(),
+            taken,
+            load: traffic.load,
+            one_off_share: traffic.one_off_share,
+            prbs,
+        };
+        let count = [0, 0, 5, 8 + prbs / 4][traffic.load as usize];
+        population.members = (0..count).map(|_| population.admit(rng)).collect();
+        for &format in formats.iter().filter(|&&format| is_for_group(format) && count > 0) {
+            let tdd = station.config.tdd_config;
+            let layout = Layout::new(format, &station.cell, tdd, &traffic.options, Space::Common)?;
+            let rnti = population.admit(rng).rnti;
+            population.groups.push((layout, rnti));
+        }
+        Ok(population)
+    }
+
+    /// Now and then replaces a UE by a new one, and says so.
+    pub(super) fn turn_over(&mut self, rng: &mut SmallRng) -> bool {
+        let happens = rng.random_bool(self.members.len() as f64 / LIFETIME_SUBFRAMES);
+        if happens {
+            let leaving = rng.random_range(..self.members.len());
+            self.taken.remove(&self.members[leaving].rnti);
+            self.members[leaving] = self.admit(rng);
+        }
+        happens
+    }
+
+    pub(super) fn schedule(&mut self, plan: &mut Plan, rng: &mut SmallRng) {
+        if let Some((layout, rnti)) = self.groups.choose(rng).filter(|_| rng.random_bool(0.1)) {
+            let offers = plan.offers(layout, *rnti, AggregationLevel::L4);
+            plan.send(Request::new(*rnti, Wish::random(1, rng)), offers, rng);
+        }
+        let (attempts, most_prbs) = match self.load {
+            Load::Silent | Load::Idle => return,
+            Load::Light => (rng.random_range(0..=4), self.prbs / 5),
+            Load::Busy => {
+                let usual = 2 + plan.region.cces() / 5;
+                (rng.random_range(usual - usual / 4..=usual + usual / 4), 3 * self.prbs / usual)
+            }
+        };
+        let mut served = Vec::new();
+        for _ in 0..attempts {
+            let member = self.next_to_serve(rng);
+            let turn = (member.rnti, rng.random_bool(0.35));
+            if !served.contains(&turn) {
+                served.push(turn);
+                self.serve(member, turn.1, most_prbs, plan, rng);
+            }
+        }
+    }
+
+    fn next_to_serve(&self, rng: &mut SmallRng) -> Member {
+        let regular = self.members.choose_weighted(rng, |member| member.demand).ok();
+        match regular.filter(|_| !rng.random_bool(self.one_off_share)) {
+            Some(&member) => member,
+            None => self.stranger(rng),
+        }
+    }
+
+    fn serve(
+        &self,
+        member: Member,
+        uplink: bool,
+        most_prbs: usize,
+        plan: &mut Plan,
+        rng: &mut SmallRng,
+    ) {
+        let class = &self.classes[member.class];
+        let layouts = if uplink { &class.uplink } else { &class.downlink };
+        let Ok((layout, _)) = layouts.choose_weighted(rng, |&(_, weight)| weight) else { return };
+        // The next level up is the way round a high code rate or taken CCEs. A small region
+        // may have no candidate at the UE's own level.
+        let reach = member.reach.min(plan.region.cces().max(1).ilog2() as usize);
+        let mut offers = Vec::new();
+        for &level in AggregationLevel::UE_SPECIFIC[reach..].iter().take(2) {
+            let earlier = offers.len();
+            offers.extend(plan.offers(layout, member.rnti, level));
+            offers[earlier..].shuffle(rng);
+        }
+        let wish = Wish { mcs: member.mcs, ..Wish::random(most_prbs, rng) };
+        plan.send(Request::new(member.rnti, wish), offers, rng);
+    }
+
+    fn admit(&mut self, rng: &mut SmallRng) -> Member {
+        let member = self.stranger(rng);
+        self.taken.insert(member.rnti);
+        member
+    }
+
+    /// A UE with an RNTI that is not in use. The nearer it is, the higher its MCS.
+    fn stranger(&self, rng: &mut SmallRng) -> Member {
+        let rnti = loop {
+            let rnti = random_c_rnti(rng);
+            if !self.taken.contains(&rnti) {
+                break rnti;
+            }
+        };
+        let reach = [0, 0, 0, 1, 1, 1, 1, 2, 2, 3][rng.random_range(..10_usize)];
+        Member {
+            rnti,
+            class: rng.random_range(..self.classes.len()),
+            reach,
+            mcs: 27 - 6 * reach as u64 - rng.random_range(0..8),
+            demand: 10_f64.powf(rng.random()),
+        }
+    }
+}
+
+fn is_for_group(format: Format) -> bool {
+    matches!(format, F3 | F3A | F3B)
+}
+
+/// One class for each of `formats` that belongs to a transmission mode; all share the others.
+fn classes(station: &Station, formats: &[Format]) -> Result<Vec<Class>, Error> {
+    let mode_of =
+        |format| (1..=10).filter_map(TransmissionMode::new).find(|it| it.format() == format);
+    let mut modes: Vec<_> = formats.iter().filter_map(|&format| mode_of(format)).collect();
+    if modes.is_empty() {
+        modes.push(TransmissionMode::default());
+    }
+    let class = |mode: TransmissionMode| {
+        let mut options = station.traffic.options.clone();
+        options.transmission_mode = mode;
+        if formats.iter().any(|format| matches!(format, F4 | F4A | F4B)) {
+            options.ul_ports.get_or_insert(Ports::Two);
+        }
+        let mut class = Class { downlink: Vec::new(), uplink: Vec::new() };
+        let is_own = |&format: &Format| mode_of(format).is_none_or(|other| other == mode);
+        let unicast = formats.iter().copied().filter(|&it| it != F1C && !is_for_group(it));
+        for format in unicast.filter(is_own) {
+            let tdd = station.config.tdd_config;
+            let layout = Layout::new(format, &station.cell, tdd, &options, Space::UeSpecific)?;
+            let list = if format.is_uplink() { &mut class.uplink } else { &mut class.downlink };
+            list.push((layout, if format == F1A { 1 } else { 6 }));
+        }
+        Ok(class)
+    };
+    modes.into_iter().map(class).collect()
+}
