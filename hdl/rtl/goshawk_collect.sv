@@ -1,0 +1,89 @@
+`include "goshawk_map.svh"
+`default_nettype none
+
+// Takes verdicts from the lanes in turn, and appends those that reach their `min_match`.
+module goshawk_collect #(
+    parameter int LANES = 1,
+    parameter int INDEX_BITS = 10,
+    parameter int RESULT_BITS = INDEX_BITS + 197
+) (
+    input wire clk,
+    input wire rst,
+
+    // For each lane {index, min_match, block_bits, payload, mask, correlation, energy}.
+    input  wire  [            LANES-1:0] result_valid,
+    output logic [            LANES-1:0] result_take,
+    input  wire  [LANES*RESULT_BITS-1:0] results,
+
+    output logic                  verdict_write,
+    output logic [INDEX_BITS+1:0] verdict_address,
+    output logic [          63:0] verdict_data,
+
+    output logic [15:0] collected,
+    output logic [15:0] reported
+);
+  localparam logic [2:0] FIND = 0, LOAD = 1, SCALE = 2, COMPARE = 3, DECIDE = 4, WRITE = 5;
+
+  logic [INDEX_BITS-1:0] index;
+  logic [7:0] min_match, block_bits;
+  logic [127:0] payload;
+  logic [15:0] mask;
+  logic signed [18:0] correlation;
+  logic [17:0] energy;
+
+  wire [255:0] verdict;
+  assign verdict[`GOSHAWK_VERDICT_PAYLOAD_0] = payload[127:96];
+  assign verdict[`GOSHAWK_VERDICT_PAYLOAD_1] = payload[95:64];
+  assign verdict[`GOSHAWK_VERDICT_PAYLOAD_2] = payload[63:32];
+  assign verdict[`GOSHAWK_VERDICT_PAYLOAD_3] = payload[31:0];
+  assign verdict[`GOSHAWK_VERDICT_CANDIDATE] = 32'(index);
+  assign verdict[`GOSHAWK_VERDICT_MASK] = mask;
+  assign verdict[`GOSHAWK_VERDICT_PAYLOAD_BITS] = {8'b0, block_bits - 8'd16};
+  assign verdict[`GOSHAWK_VERDICT_CORRELATION] = 32'(correlation);
+  assign verdict[`GOSHAWK_VERDICT_ENERGY] = 32'(energy);
+
+  logic [2:0] state;
+  logic [1:0] word;
+  logic [LANES-1:0] turn;
+  logic [25:0] threshold;
+  logic passes;
+
+  always_ff @(posedge clk) begin
+    for (int lane = 0; lane < LANES; lane++)
+      if (result_take[lane])
+        {index, min_match, block_bits, payload, mask, correlation, energy} <=
+            results[lane*RESULT_BITS+:RESULT_BITS];
+    threshold <= 26'(energy) * 26'(min_match);
+    passes <= min_match == 0
+        || (energy != 0 && !correlation[18] && {correlation[17:0], 8'b0} >= threshold);
+
+    verdict_write <= state == WRITE;
+    verdict_address <= {reported[INDEX_BITS-1:0], word};
+    verdict_data <= verdict[64*word+:64];
+
+    result_take <= '0;
+    case (state)
+      FIND: begin
+        turn <= turn << 1 | turn >> LANES - 1;
+        result_take <= result_valid & turn;
+        if ((result_valid & turn) != 0) state <= LOAD;
+      end
+      LOAD: state <= SCALE;
+      SCALE: state <= COMPARE;
+      COMPARE: state <= DECIDE;
+      DECIDE:
+      if (passes) state <= WRITE;
+      else {state, collected} <= {FIND, collected + 16'd1};
+      default: begin
+        word <= word + 1;
+        if (word == 3) {state, collected, reported} <= {FIND, collected + 16'd1, reported + 16'd1};
+      end
+    endcase
+    if (rst) begin
+      {state, turn} <= {FIND, LANES'(1)};
+      {word, result_take, verdict_write, collected, reported} <= '0;
+    end
+  end
+endmodule
+
+`default_nettype wire

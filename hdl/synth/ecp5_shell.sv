@@ -1,0 +1,58 @@
+`default_nettype none
+
+// Puts a flip-flop on every port of the core and brings them to three pins. Every path is then
+// timed, and the pins of a package do not shape the placement.
+module ecp5_shell (
+    input  wire  clk,
+    input  wire  serial_in,
+    output logic serial_out
+);
+  localparam int INPUTS = 220, OUTPUTS = 124;
+
+  logic [INPUTS-1:0] inputs;
+  logic [OUTPUTS-1:0] sampled, folded;
+  wire [OUTPUTS-1:0] outputs;
+
+  always_ff @(posedge clk) begin
+    inputs <= {inputs[INPUTS-2:0], serial_in};
+    sampled <= outputs;
+    {serial_out, folded} <= {folded, 1'b0} ^ {1'b0, sampled};
+  end
+
+  wire aresetn, irq;
+  wire s_axil_awvalid, s_axil_wvalid, s_axil_bready, s_axil_arvalid, s_axil_rready;
+  wire s_axil_awready, s_axil_wready, s_axil_bvalid, s_axil_arready, s_axil_rvalid;
+  wire s_axi_awvalid, s_axi_wvalid, s_axi_wlast, s_axi_bready, s_axi_arvalid, s_axi_rready;
+  wire s_axi_awready, s_axi_wready, s_axi_bvalid, s_axi_arready, s_axi_rvalid, s_axi_rlast;
+  wire [1:0] s_axil_bresp, s_axil_rresp, s_axi_awburst, s_axi_arburst, s_axi_bresp, s_axi_rresp;
+  wire [2:0] s_axi_awsize, s_axi_arsize;
+  wire [3:0] s_axil_wstrb, s_axi_awid, s_axi_bid, s_axi_arid, s_axi_rid;
+  wire [7:0] s_axi_awlen, s_axi_arlen, s_axi_wstrb;
+  wire [11:0] s_axil_awaddr, s_axil_araddr;
+  wire [20:0] s_axi_awaddr, s_axi_araddr;
+  wire [31:0] s_axil_wdata, s_axil_rdata;
+  wire [63:0] s_axi_wdata, s_axi_rdata;
+
+  assign {
+    aresetn,
+    s_axil_awaddr, s_axil_awvalid, s_axil_wdata, s_axil_wstrb, s_axil_wvalid, s_axil_bready,
+    s_axil_araddr, s_axil_arvalid, s_axil_rready,
+    s_axi_awid, s_axi_awaddr, s_axi_awlen, s_axi_awsize, s_axi_awburst, s_axi_awvalid,
+    s_axi_wdata, s_axi_wstrb, s_axi_wlast, s_axi_wvalid, s_axi_bready,
+    s_axi_arid, s_axi_araddr, s_axi_arlen, s_axi_arsize, s_axi_arburst, s_axi_arvalid, s_axi_rready
+  } = inputs;
+
+  assign outputs = {
+    irq,
+    s_axil_awready, s_axil_wready, s_axil_bresp, s_axil_bvalid,
+    s_axil_arready, s_axil_rdata, s_axil_rresp, s_axil_rvalid,
+    s_axi_awready, s_axi_wready, s_axi_bid, s_axi_bresp, s_axi_bvalid,
+    s_axi_arready, s_axi_rid, s_axi_rdata, s_axi_rresp, s_axi_rlast, s_axi_rvalid
+  };
+
+  // The default buffers exceed this device's block RAM. These hold a 20 MHz control region from
+  // two ports on one antenna, and its full search.
+  goshawk_core #(.LANES(1), .INPUT_BYTES(65536), .SOFT_BITS(8192)) core (.aclk(clk), .*);
+endmodule
+
+`default_nettype wire
