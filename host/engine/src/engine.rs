@@ -129,7 +129,8 @@ impl Backend {
             #[cfg(not(feature = "gpu"))]
             Self::Gpu => Err(self.unavailable("this build lacks the `gpu` feature")),
 
-            Self::FpgaSim | Self::Fpga => Err(self.unavailable("this build does not include it")),
+            Self::FpgaSim => crate::fpga::open_simulated(options),
+            Self::Fpga => crate::fpga::open_board(options),
         }
     }
 

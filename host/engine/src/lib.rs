@@ -14,6 +14,7 @@ mod batch;
 mod cpu;
 mod engine;
 mod error;
+mod fpga;
 #[cfg(feature = "gpu")]
 mod gpu;
 mod map;
