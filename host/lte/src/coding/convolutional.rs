@@ -12,6 +12,7 @@ pub const STATES: usize = 64;
 /// The three bits that a 7-bit `register` puts out, stream `i` in bit `i`.
 #[inline]
 pub const fn trellis_output(register: usize) -> u8 {
+    #[inline]
     const fn parity(register: usize, stream: usize) -> u8 {
         ((register as u8 & GENERATORS[stream]).count_ones() as u8 & 1) << stream
     }

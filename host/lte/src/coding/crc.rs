@@ -10,11 +10,26 @@ pub const CRC_POLYNOMIAL: u16 = 0x1021;
 
 /// The parity of `payload`, with the first parity bit as the most significant.
 pub fn crc16(payload: Payload) -> u16 {
-    payload.bits().fold(0, |register, bit| {
-        let feedback = (register >> 15) ^ u16::from(bit);
-        (register << 1) ^ (feedback * CRC_POLYNOMIAL)
+    // Leading zeros leave the register at zero, so the payload can be taken in whole bytes.
+    let bytes = payload.len().div_ceil(8);
+    let padded = payload.left_aligned() >> (8 * bytes - payload.len());
+    padded.to_be_bytes()[..bytes].iter().fold(0, |register, &byte| {
+        (register << 8) ^ AFTER_BYTE[usize::from((register >> 8) as u8 ^ byte)]
     })
 }
+
+/// The register after each byte has been shifted into an empty one.
+const AFTER_BYTE: [u16; 256] = {
+    let mut table = [0; 256];
+    let mut step = 0;
+    while step < 8 * table.len() {
+        let byte = step / 8;
+        let register = if step % 8 == 0 { (byte as u16) << 8 } else { table[byte] };
+        table[byte] = (register << 1) ^ ((register >> 15) * CRC_POLYNOMIAL);
+        step += 1;
+    }
+    table
+};
 
 #[cfg(test)]
 mod tests {

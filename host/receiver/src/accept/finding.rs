@@ -1,16 +1,22 @@
 //! A verdict that could be a DCI, judged by its own subframe alone.
 
+use std::cmp::Ordering;
+use std::ops::Range;
+
 use goshawk_engine::Verdict;
 use goshawk_lte::dci::{Field, Space};
 use goshawk_lte::{AggregationLevel, BITS_PER_CCE, Payload, Rnti, SubframeTime, search_space};
 
-use super::evidence::evidence;
+use super::SoftBits;
+use super::word::Word;
 use crate::plan::{CellPlan, PdcchPlan, Place, ReadingId, SetPlan};
 
 /// Below this margin not even a well-known RNTI could make a DCI of it.
 const LEAST_MARGIN: f32 = 6.0;
 /// From this margin on, no other explanation of its CCEs is looked for.
 const CONVINCING_MARGIN: f32 = 26.0;
+/// Where the lead is worth computing: below, no new RNTI is accepted; above, no rival is near.
+const DOUBTFUL_MARGINS: Range<f32> = 22.0..80.0;
 /// What it costs to name one of the four aggregation levels.
 const LEVEL_COST: f32 = 2.0;
 /// A carrier indicator moves the search space along by up to this many times its size.
@@ -36,6 +42,9 @@ pub(crate) struct Finding {
     pub(super) addressee: Addressee,
     /// The evidence, less what it takes to name the payload and the place.
     pub(super) margin: f32,
+    /// How much likelier it is than any other code word. A DCI with a few wrong bits has much
+    /// evidence but a random RNTI, and only this gives it away.
+    pub(super) lead: f32,
 }
 
 /// How a verdict can be read, and among how many places its own was chosen.
@@ -46,17 +55,16 @@ struct Match {
 }
 
 impl Finding {
-    /// `soft_bits` are those of the whole control region, and `start..start + len` the candidate's.
+    /// The candidate of `verdict` starts with CCE `cce`.
     pub(crate) fn on_pdcch(
-        (plan, region): (&CellPlan, &PdcchPlan),
-        time: SubframeTime,
+        plan: &CellPlan,
+        region: &PdcchPlan,
+        (time, cce): (SubframeTime, usize),
         verdict: &Verdict,
-        (start, soft_bits): (usize, &[i8]),
-        nats_per_unit: f32,
+        soft_bits: SoftBits<'_>,
     ) -> Option<Self> {
         let (rnti, payload) = (Rnti::new(verdict.mask)?, verdict.payload());
-        let (cce, level) =
-            (start / BITS_PER_CCE, AggregationLevel::new(soft_bits.len() / BITS_PER_CCE)?);
+        let level = AggregationLevel::new(soft_bits.values.len() / BITS_PER_CCE)?;
         let expected = region.expected(rnti).find(|expected| {
             (expected.cce, expected.level) == (cce, level)
                 && plan.catalogue.readings[expected.reading].layout.is_legal(payload, rnti)
@@ -69,15 +77,15 @@ impl Finding {
             },
             None => blind_match(plan, (rnti, payload), (time, cce, level), region.region.cces())?,
         };
-        Self::weigh(plan, verdict, Place::on_pdcch(cce, level), found, (soft_bits, nats_per_unit))
+        Self::weigh(plan, verdict, Place::on_pdcch(cce, level), found, soft_bits)
     }
 
     pub(crate) fn on_spdcch(
-        (plan, set): (&CellPlan, &SetPlan),
+        plan: &CellPlan,
+        set: &SetPlan,
         place: Place,
         verdict: &Verdict,
-        soft_bits: &[i8],
-        nats_per_unit: f32,
+        soft_bits: SoftBits<'_>,
     ) -> Option<Self> {
         let ue = &plan.ues[set.ue];
         let rnti = Rnti::new(verdict.mask).filter(|&rnti| ue.has_spdcch_rnti(rnti))?;
@@ -97,7 +105,7 @@ impl Finding {
                 .filter(|candidate| candidate.place.level == place.level)
                 .count(),
         };
-        Self::weigh(plan, verdict, place, found, (soft_bits, nats_per_unit))
+        Self::weigh(plan, verdict, place, found, soft_bits)
     }
 
     /// Whether it would be accepted even for an RNTI that was never seen.
@@ -105,21 +113,13 @@ impl Finding {
         self.margin > CONVINCING_MARGIN
     }
 
-    /// Keeps the best of the findings that claim the same resources, by `merit`. Half of a DCI, or
-    /// a DCI with its empty neighbours, has less evidence than the DCI at its true level.
-    pub(super) fn resolve<T>(findings: &mut Vec<T>, merit: impl Fn(&T) -> (f32, &Self)) {
-        findings.sort_unstable_by(|a, b| {
-            let (a, b) = (merit(a), merit(b));
-            b.0.total_cmp(&a.0)
-                .then_with(|| (a.1.place, a.1.reading).cmp(&(b.1.place, b.1.reading)))
-        });
+    /// Keeps the best of the findings that claim the same resources, each given with its odds. Half
+    /// of a DCI, or a DCI with its empty neighbours, has less evidence than the DCI at its true level.
+    pub(super) fn resolve(findings: &mut Vec<(f32, Self)>) {
+        findings.sort_unstable_by(|a, b| b.0.total_cmp(&a.0).then_with(|| a.1.order(&b.1)));
         let mut kept = 0;
         for index in 0..findings.len() {
-            let footprint = merit(&findings[index]).1.place.footprint;
-            if !findings[..kept]
-                .iter()
-                .any(|better| merit(better).1.place.footprint.overlaps(&footprint))
-            {
+            if !findings[..kept].iter().any(|(_, better)| better.overlaps(&findings[index].1)) {
                 findings.swap(kept, index);
                 kept += 1;
             }
@@ -127,20 +127,21 @@ impl Finding {
         findings.truncate(kept);
     }
 
+    fn order(&self, other: &Self) -> Ordering {
+        (self.place, self.reading).cmp(&(other.place, other.reading))
+    }
+
+    fn overlaps(&self, other: &Self) -> bool {
+        self.place.footprint.overlaps(&other.place.footprint)
+    }
+
     /// Drops the findings that a convincing one overlaps.
     pub(crate) fn drop_shadows(findings: &mut Vec<Self>) {
         let mut index = 0;
-        findings.sort_unstable_by(|a, b| {
-            b.margin
-                .total_cmp(&a.margin)
-                .then_with(|| (a.place, a.reading).cmp(&(b.place, b.reading)))
-        });
+        findings.sort_unstable_by(|a, b| b.margin.total_cmp(&a.margin).then_with(|| a.order(b)));
         while let Some(best) = findings.get(index).copied().filter(Self::is_convincing) {
             // A well-known RNTI can still outweigh a margin that is only a little higher.
-            findings.retain(|other| {
-                other.margin > best.margin - 16.0
-                    || !other.place.footprint.overlaps(&best.place.footprint)
-            });
+            findings.retain(|other| other.margin > best.margin - 16.0 || !other.overlaps(&best));
             index += 1;
         }
     }
@@ -150,20 +151,31 @@ impl Finding {
         verdict: &Verdict,
         place: Place,
         found: Match,
-        (soft_bits, nats_per_unit): (&[i8], f32),
+        soft_bits: SoftBits<'_>,
     ) -> Option<Self> {
-        let cost = plan.catalogue.readings[found.reading].payload_cost
+        let Match { reading, addressee, places } = found;
+        let cost = plan.catalogue.readings[reading].payload_cost
             + LEVEL_COST
-            + (found.places.max(1) as f32).log2();
-        let margin = evidence(verdict, soft_bits, nats_per_unit) - cost;
-        let Match { reading, addressee, .. } = found;
+            + (places.max(1) as f32).log2();
+        let evidence = soft_bits.evidence(verdict);
+        let margin = evidence.bits - cost;
+        let is_flawless = evidence.bits > soft_bits.values.len() as f32 - 0.3;
+        let lead = match addressee == Addressee::Unknown
+            && DOUBTFUL_MARGINS.contains(&margin)
+            && !is_flawless
+        {
+            true => f32::from(Word::of(verdict).lead(soft_bits.values)) * evidence.bits_per_unit,
+            false => margin,
+        };
+        let (rnti, payload) = (Rnti::new(verdict.mask)?, verdict.payload());
         (margin > LEAST_MARGIN).then_some(Self {
-            rnti: Rnti::new(verdict.mask)?,
-            payload: verdict.payload(),
+            rnti,
+            payload,
             place,
             reading,
             addressee,
             margin,
+            lead,
         })
     }
 }

@@ -1,7 +1,6 @@
 //! What a cell's other subframes say about an RNTI and a format.
 
 use std::collections::HashMap;
-use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 
 use goshawk_lte::Rnti;
 
@@ -12,11 +11,17 @@ use crate::plan::{Catalogue, Sizes};
 const ACTIVITY_SUBFRAMES: f32 = 400.0;
 /// An RNTI is forgotten after this many subframes of silence: twice the usual inactivity timer.
 const FORGET_AFTER: i64 = 20_000;
-/// The least rate, per subframe, of DCIs for an active RNTI and of new RNTIs.
+/// The least rate, per subframe, of DCIs for an active RNTI.
 const LEAST_RATE: f32 = 0.002;
-const INITIAL_NEWCOMER_RATE: f32 = 0.3;
-/// The odds against an RNTI being in use: some 32 of 65,536 are.
-const COST_OF_BEING_ACTIVE: f32 = 11.0;
+/// The rate of new RNTIs is never taken as less than this, and starts as if some had just come.
+const LEAST_NEWCOMER_RATE: f32 = 0.0005;
+const INITIAL_NEWCOMERS: f32 = 10.0;
+/// What it costs to name a new RNTI: 16 bits, and 3 because a ghost UE misleads more than a miss.
+const COST_OF_A_NEWCOMER: f32 = 19.0;
+/// The RNTIs in use are about those that were new within this many subframes.
+const STAY_SUBFRAMES: f32 = 100.0;
+/// A rival code word is this much likelier than a new RNTI's, since it may be an active one's.
+const RIVAL_ADVANTAGE: f32 = 3.0;
 /// What it costs to name the subframe of a sighting.
 const COST_OF_A_SIGHTING: f32 = 7.0;
 /// Sightings that say less are not worth a record.
@@ -38,8 +43,8 @@ struct Sighting {
 
 impl Sighting {
     fn support_at(&self, subframe: i64) -> f32 {
-        (self.support - (1.0 + (subframe - self.subframe).abs() as f32 / ACTIVITY_SUBFRAMES).log2())
-            .max(0.0)
+        let age = (subframe - self.subframe).unsigned_abs() / ACTIVITY_SUBFRAMES as u64;
+        (self.support - (1 + age).ilog2() as f32).max(0.0)
     }
 }
 
@@ -81,7 +86,7 @@ impl History {
     pub(super) fn new(catalogue: &Catalogue, subframe: i64) -> Self {
         Self {
             records: HashMap::new(),
-            newcomers: Activity { count: INITIAL_NEWCOMER_RATE * ACTIVITY_SUBFRAMES, subframe },
+            newcomers: Activity { count: INITIAL_NEWCOMERS, subframe },
             counts: vec![0.0; catalogue.readings.len()],
             total: 0.0,
         }
@@ -110,15 +115,24 @@ impl History {
 
     /// log2 of the odds that `finding` was sent.
     pub(super) fn odds(&self, catalogue: &Catalogue, finding: &Finding, subframe: i64) -> f32 {
-        let cost = match (finding.addressee, finding.rnti) {
-            (Addressee::Configured, _) => 3.0,
-            (Addressee::Broadcast, Rnti::SI | Rnti::P) => 5.0,
-            (Addressee::Broadcast, _) => 11.0,
+        match (finding.addressee, finding.rnti) {
+            (Addressee::Configured, _) => finding.margin - 3.0,
+            (Addressee::Broadcast, Rnti::SI | Rnti::P) => finding.margin - 5.0,
+            (Addressee::Broadcast, _) => finding.margin - 14.0,
             (Addressee::Unknown, _) => {
-                self.format_cost(catalogue, finding) - self.rate(finding, subframe).log2()
+                let margin = finding.margin - self.format_cost(catalogue, finding);
+                let newcomer_rate =
+                    self.newcomers.at(subframe) / ACTIVITY_SUBFRAMES + LEAST_NEWCOMER_RATE;
+                let newcomer_cost = COST_OF_A_NEWCOMER - newcomer_rate.log2();
+                let as_newcomer = (margin - newcomer_cost).min(finding.lead - RIVAL_ADVANTAGE);
+                as_newcomer.max(
+                    margin
+                        + self
+                            .rate(finding, subframe, newcomer_cost - STAY_SUBFRAMES.log2())
+                            .log2(),
+                )
             }
-        };
-        finding.margin - cost
+        }
     }
 
     /// Notes a DCI, and returns how many its RNTI had lately.
@@ -161,17 +175,18 @@ impl History {
             .collect()
     }
 
-    /// The chance of a DCI for this RNTI in any one subframe, by all that is known besides `finding`.
-    fn rate(&self, finding: &Finding, subframe: i64) -> f32 {
-        let per_subframe =
-            |activity: Activity| activity.at(subframe) / ACTIVITY_SUBFRAMES + LEAST_RATE;
-        let known = self.records.get(&finding.rnti).map_or(0.0, |record| {
-            let own = fingerprint(finding);
-            let others = record.strongest.iter().filter(|sighting| sighting.fingerprint != own);
-            let support: f32 = others.map(|sighting| sighting.support_at(subframe)).sum();
-            per_subframe(record.sighted) / (1.0 + (COST_OF_BEING_ACTIVE - support).exp2())
-        });
-        known + per_subframe(self.newcomers) / 65_536.0
+    /// The chance of a DCI for this RNTI in any one subframe, by its sightings other than `finding`.
+    fn rate(&self, finding: &Finding, subframe: i64, cost_of_being_active: f32) -> f32 {
+        let Some(record) = self.records.get(&finding.rnti) else { return 0.0 };
+        let own = fingerprint(finding);
+        let others = record
+            .strongest
+            .iter()
+            .filter(|sighting| sighting.fingerprint != own && sighting.support > 0.0);
+        let support: f32 = others.map(|sighting| sighting.support_at(subframe)).sum();
+        let is_active =
+            if support > 0.0 { 1.0 / (1.0 + (cost_of_being_active - support).exp2()) } else { 0.0 };
+        is_active * (record.sighted.at(subframe) / ACTIVITY_SUBFRAMES + LEAST_RATE)
     }
 
     fn format_cost(&self, catalogue: &Catalogue, finding: &Finding) -> f32 {
@@ -188,5 +203,6 @@ impl History {
 }
 
 fn fingerprint(finding: &Finding) -> u64 {
-    BuildHasherDefault::<DefaultHasher>::default().hash_one((finding.payload, finding.place.cce))
+    let bits = finding.payload.left_aligned();
+    (bits >> 64) as u64 ^ (bits as u64).rotate_left(7) ^ finding.place.cce as u64
 }

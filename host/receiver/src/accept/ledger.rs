@@ -115,7 +115,7 @@ impl Ledger {
                 .iter()
                 .map(|finding| (book.history.odds(&plan.catalogue, finding, now), *finding)),
         );
-        Finding::resolve(&mut self.ranked, |(odds, finding)| (*odds, finding));
+        Finding::resolve(&mut self.ranked);
         self.ranked
             .iter()
             .for_each(|(_, finding)| book.history.sight(&plan.catalogue, finding, now));
@@ -195,7 +195,7 @@ impl Ledger {
             .drain(..count)
             .map(|finding| (book.history.odds(&plan.catalogue, &finding, now), finding));
         self.ranked.extend(judged.filter(|&(odds, _)| odds > LEAST_ODDS));
-        Finding::resolve(&mut self.ranked, |(odds, finding)| (*odds, finding));
+        Finding::resolve(&mut self.ranked);
         self.ranked.sort_unstable_by_key(|(_, finding)| finding.place);
         for (odds, finding) in &self.ranked {
             let is_repeat = |dci: &Dci<'_>| {

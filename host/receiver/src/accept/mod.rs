@@ -8,6 +8,8 @@ mod evidence;
 mod finding;
 mod history;
 mod ledger;
+mod word;
 
+pub(crate) use evidence::SoftBits;
 pub(crate) use finding::Finding;
 pub(crate) use ledger::{Header, Ledger, Notice};

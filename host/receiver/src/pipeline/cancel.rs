@@ -118,7 +118,11 @@ impl Grids {
     fn add_control(&mut self, estimator: &mut Estimator<'_>, work: &Work, header: Header) {
         let plan = work.plan.pdcch(header.time, header.kind, header.cfi);
         (0..plan.symbols).for_each(|symbol| estimator.weigh(symbol));
-        self.add_bits(estimator, &work.plan.pcfich, work.plan.pcfich_bits(header.time, header.cfi));
+        self.add_bits(
+            estimator,
+            &work.plan.pcfich.res,
+            work.plan.pcfich.bits(header.time, header.cfi),
+        );
 
         let c_init = pdcch_scrambling_init(estimator.front.cell.pci, header.time.subframe());
         let scrambling: Vec<u8> = Gold::new(c_init).take(header.cces * BITS_PER_CCE).collect();

@@ -3,14 +3,13 @@
 use std::cell::RefCell;
 use std::sync::Arc;
 
-use goshawk_lte::pbch::{self, Mib};
 use goshawk_lte::pcfich::{self, Cfi};
-use goshawk_lte::{Payload, SubframeKind, SubframeTime, cfi};
+use goshawk_lte::{SubframeKind, SubframeTime, cfi};
 
 use super::work::{Buffers, Run, Source, Work};
 use crate::accept::Header;
 use crate::estimate::{Estimator, FrontEnd, Scratch};
-use crate::plan::CellPlan;
+use crate::plan::{CellPlan, PbchStart};
 use crate::signal::Baseband;
 
 thread_local! {
@@ -23,8 +22,8 @@ impl Work {
     pub(super) fn prepare(&mut self, front: &FrontEnd, baseband: &dyn Baseband) {
         let (plan, count) = (Arc::clone(&self.plan), self.count());
         let (cell, time) = (&plan.info.cell, front.clock().time(count));
-        let mib = plan.mib.filter(|_| time.subframe() == 0);
-        let symbols = match mib {
+        let pbch = plan.pbch.as_ref().filter(|_| time.subframe() == 0);
+        let symbols = match pbch {
             _ if plan.has_spdcch() => cell.cp.symbols_per_subframe(),
             Some(_) => cell.cp.symbols_per_slot() + 1,
             None => Cfi::ALL[2].symbols(cell.bandwidth),
@@ -41,7 +40,7 @@ impl Work {
             let signalled;
             (signalled, self.health.pcfich) = read_pcfich(&plan, &mut estimator, time);
             self.health.wrong_frame =
-                mib.is_some_and(|mib| contradicts_frame_number(&mut estimator, mib, time));
+                pbch.is_some_and(|pbch| contradicts_frame_number(&mut estimator, pbch, time));
 
             let kind = match estimator.kind() {
                 _ if plan.config.has_mbsfn() => plan.config.kind(plan.info.tdd_config, time),
@@ -129,43 +128,35 @@ impl Work {
 fn read_pcfich(plan: &CellPlan, estimator: &mut Estimator<'_>, time: SubframeTime) -> (Cfi, f32) {
     estimator.weigh(0);
     let mut soft_bits = [0.0; pcfich::BITS];
-    soft_bits.iter_mut().zip(estimator.soft_bits(&plan.pcfich)).for_each(|(out, soft)| *out = soft);
+    soft_bits
+        .iter_mut()
+        .zip(estimator.soft_bits(&plan.pcfich.res))
+        .for_each(|(out, soft)| *out = soft);
     let most_symbols = if estimator.kind() == SubframeKind::Special { 2 } else { 4 };
     let allowed =
         Cfi::ALL.into_iter().filter(|cfi| cfi.symbols(plan.info.cell.bandwidth) <= most_symbols);
-    let scored =
-        allowed.map(|cfi| (cfi, agreement(soft_bits.into_iter(), plan.pcfich_bits(time, cfi)).0));
+    let scored = allowed.map(|cfi| {
+        (cfi, agreement(soft_bits.into_iter(), plan.pcfich.bits(time, cfi).iter().copied()).0)
+    });
     scored.max_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or((Cfi::ALL[0], 0.0))
 }
 
 /// Whole frames can go missing without disturbing the timing. The PBCH's first symbol shows it.
 fn contradicts_frame_number(
     estimator: &mut Estimator<'_>,
-    mib: Payload,
+    pbch: &PbchStart,
     time: SubframeTime,
 ) -> bool {
     /// Noise leaves less than 0.3 of disagreement on each of the 96 bits, at any SNR.
     const BEYOND_NOISE: f32 = 40.0;
-    const SPARE_BITS: usize = 10;
-    let cell = estimator.front.cell;
-    let Some(known) = Mib::parse(mib) else { return false };
-    let fields = Mib { first_sfn: time.sfn() - time.sfn() % pbch::FRAMES, ..known }.pack();
-    let spare = mib.left_aligned() & u128::MAX >> (pbch::MIB_BITS - SPARE_BITS);
-    let bits = pbch::frame_bits(
-        &cell,
-        Payload::from_left_aligned(fields.left_aligned() | spare, pbch::MIB_BITS),
-        time.sfn(),
-    );
-    let res = pbch::res(cell.pci, cell.cp, cell.bandwidth);
-    estimator.weigh(cell.cp.symbols_per_slot());
-    let (agreement, total) =
-        agreement(estimator.soft_bits(&res[..pbch::SUBCARRIERS * 2 / 3]), &bits);
+    estimator.weigh(estimator.front.cell.cp.symbols_per_slot());
+    let (agreement, total) = agreement(estimator.soft_bits(&pbch.res), pbch.bits(time.sfn()));
     agreement < 0.75 && total * (1.0 - agreement) > BEYOND_NOISE
 }
 
 /// The correlation of soft bits with `bits` over the sum of their magnitudes, and that sum.
-fn agreement(soft_bits: impl Iterator<Item = f32>, bits: &[u8]) -> (f32, f32) {
-    let add = |(correlation, total): (f32, f32), (soft, &bit): (f32, &u8)| {
+fn agreement(soft_bits: impl Iterator<Item = f32>, bits: impl Iterator<Item = u8>) -> (f32, f32) {
+    let add = |(correlation, total): (f32, f32), (soft, bit): (f32, u8)| {
         (correlation + if bit == 0 { soft } else { -soft }, total + soft.abs())
     };
     let (correlation, total) = soft_bits.zip(bits).fold((0.0, f32::MIN_POSITIVE), add);

@@ -4,8 +4,9 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use goshawk_engine::{Batch, BatchError, Candidate, Decoded, GridId, Iq};
+use goshawk_lte::BITS_PER_CCE;
 
-use crate::accept::{Finding, Header};
+use crate::accept::{Finding, Header, SoftBits};
 use crate::estimate::{Measurement, Packed};
 use crate::plan::{CellPlan, Occupancy, PdcchPlan, SetPlan, Sizes};
 
@@ -143,21 +144,22 @@ impl Work {
             findings.extend(verdicts.iter().filter_map(|verdict| {
                 let Candidate { start, len, .. } =
                     candidates[verdict.candidate as usize - self.first_candidate];
-                let soft_bits = &decoded.soft_bits[run.first_soft + start as usize..][..len.into()];
+                let values = &decoded.soft_bits[run.first_soft + start as usize..][..len.into()];
+                let (plan, soft_bits) = (&self.plan, SoftBits { values, nats_per_unit });
                 match &run.source {
                     Source::Pdcch(region) => Finding::on_pdcch(
-                        (&self.plan, region),
-                        header.time,
+                        plan,
+                        region,
+                        (header.time, start as usize / BITS_PER_CCE),
                         verdict,
-                        (start as usize, soft_bits),
-                        nats_per_unit,
+                        soft_bits,
                     ),
                     Source::Spdcch(set, index) => Finding::on_spdcch(
-                        (&self.plan, set),
+                        plan,
+                        set,
                         set.candidates[*index].place,
                         verdict,
                         soft_bits,
-                        nats_per_unit,
                     ),
                 }
             }));

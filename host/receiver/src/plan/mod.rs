@@ -1,5 +1,6 @@
 //! The search-space planner: which spans of which REs to try with which sizes.
 
+mod broadcast;
 mod catalogue;
 mod pdcch;
 mod spdcch;
@@ -9,14 +10,15 @@ use std::sync::{Arc, OnceLock, PoisonError, RwLock};
 
 use goshawk_engine::{Candidate, MapEntry, ReMap};
 use goshawk_lte::coding::CRC_BITS;
-use goshawk_lte::pcfich::{self, Cfi};
+use goshawk_lte::pcfich::Cfi;
 use goshawk_lte::sequence::Gold;
 use goshawk_lte::spdcch::Context;
 use goshawk_lte::ue::Ue;
 use goshawk_lte::{
-    AggregationLevel, CellConfig, Payload, Re, SettingError, SubframeKind, SubframeTime, region,
+    AggregationLevel, CellConfig, Payload, Re, SettingError, SubframeKind, SubframeTime,
 };
 
+pub(crate) use broadcast::{PbchStart, Pcfich};
 pub(crate) use catalogue::{Catalogue, ReadingId, Sizes};
 pub(crate) use pdcch::{Occupancy, PdcchPlan};
 pub(crate) use spdcch::SetPlan;
@@ -30,10 +32,9 @@ pub(crate) struct CellPlan {
     pub(crate) config: CellConfig,
     pub(crate) ues: Vec<Ue>,
     pub(crate) catalogue: Catalogue,
-    pub(crate) mib: Option<Payload>,
-    pub(crate) pcfich: Vec<Re>,
-    /// The scrambled PCFICH, by subframe and CFI.
-    pcfich_bits: [[Vec<u8>; 3]; 10],
+    pub(crate) pcfich: Pcfich,
+    /// `None` if the cell has no MIB.
+    pub(crate) pbch: Option<PbchStart>,
     /// By subframe, CFI and whether it is MBSFN.
     pdcch: [[[OnceLock<Arc<PdcchPlan>>; 2]; 3]; 10],
     spdcch: RwLock<HashMap<(usize, Context), Arc<[Arc<SetPlan>]>>>,
@@ -59,11 +60,8 @@ impl CellPlan {
             info,
             config: cell_config,
             ues,
-            mib,
-            pcfich: region::pcfich_res(&cell),
-            pcfich_bits: std::array::from_fn(|subframe| {
-                Cfi::ALL.map(|cfi| pcfich::bits(cfi, cell.pci, subframe))
-            }),
+            pcfich: Pcfich::new(&cell),
+            pbch: mib.and_then(|mib| PbchStart::new(&cell, mib)),
             pdcch: Default::default(),
             spdcch: RwLock::default(),
         };
@@ -72,10 +70,6 @@ impl CellPlan {
 
     pub(crate) fn has_spdcch(&self) -> bool {
         self.ues.iter().any(|ue| !ue.sets().is_empty())
-    }
-
-    pub(crate) fn pcfich_bits(&self, time: SubframeTime, cfi: Cfi) -> &[u8] {
-        &self.pcfich_bits[time.subframe()][usize::from(cfi.get()) - 1]
     }
 
     pub(crate) fn pdcch(

@@ -3,6 +3,7 @@
 use std::array;
 use std::f64::consts::TAU;
 use std::ops::Range;
+use std::sync::LazyLock;
 
 use goshawk_lte::{Bandwidth, Cell, CyclicPrefix, Duplex, Pci, Ports, SubframeTime, sync};
 use num_complex::Complex32;
@@ -21,6 +22,12 @@ const DELAY_BINS: usize = 256;
 const SUBCARRIERS: usize = Bandwidth::Prb6.subcarriers();
 
 type SyncValues = [Complex32; sync::LEN];
+
+static PSS: LazyLock<[SyncValues; 3]> = LazyLock::new(|| [0, 1, 2].map(sync::pss));
+/// By PCI, then by half frame.
+static SSS: LazyLock<Vec<[[f32; sync::LEN]; 2]>> = LazyLock::new(|| {
+    (0..).map_while(Pci::new).map(|pci| [false, true].map(|half| sync::sss(pci, half))).collect()
+});
 
 /// What the synchronisation signals say. The frame number is not known yet, and the cell is
 /// described as 6 PRBs with one port.
@@ -161,7 +168,7 @@ impl Centre<'_> {
 
         let mut identities = Vec::new();
         for pci in (beacon.peak.sector as u16..).step_by(3).map_while(Pci::new) {
-            let halves = [false, true].map(|second_half| sync::sss(pci, second_half));
+            let halves = &SSS[usize::from(pci.get())];
             for first_half in 0..2 {
                 let terms = |parity: usize| {
                     sums[parity]
@@ -211,8 +218,6 @@ impl Centre<'_> {
         symbol: (i64, i32),
         buffers: &mut FftBuffers,
     ) -> SyncValues {
-        static PSS: std::sync::LazyLock<[SyncValues; 3]> =
-            std::sync::LazyLock::new(|| [0, 1, 2].map(sync::pss));
         let received = self.receive(ofdm, symbol, buffers);
         array::from_fn(|index| received[index] * PSS[sector][index].conj())
     }
