@@ -2,6 +2,24 @@
 //!
 //! A [`Batch`] holds resource elements, RE maps and candidates. An [`Engine`] turns it into one
 //! [`Verdict`] per candidate. The [`reference`](mod@reference) engine defines the arithmetic.
+//!
+//! ```
+//! use goshawk_engine::{Backend, Batch, Candidate, Decoded, EngineOptions};
+//! use goshawk_lte::{Payload, coding};
+//!
+//! let payload = Payload::from_binary("101101110010100").unwrap();
+//! let soft_bits: Vec<i8> =
+//!     coding::encode(payload, 0xFFFF, 288).iter().map(|&bit| 40 - 80 * bit as i8).collect();
+//!
+//! let mut batch = Batch::default();
+//! batch.push_soft_bits(&soft_bits)?;
+//! batch.push_candidate(Candidate { start: 0, len: 288, payload_bits: 15, min_match: 0 })?;
+//!
+//! let mut decoded = Decoded::default();
+//! Backend::Cpu.open(&EngineOptions::default())?.decode(&batch, &mut decoded)?;
+//! assert_eq!((decoded.verdicts[0].payload(), decoded.verdicts[0].mask), (payload, 0xFFFF));
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
 
 pub mod arithmetic;
 pub mod reference;

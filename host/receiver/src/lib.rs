@@ -1,4 +1,25 @@
 //! IQ samples in, the DCIs of every LTE cell out.
+//!
+//! Open a [`Source`], choose an engine, and [`decode`] passes you each [`Event`]:
+//!
+//! ```no_run
+//! use std::ops::ControlFlow;
+//!
+//! use goshawk_engine::{Backend, EngineOptions};
+//! use goshawk_receiver::{Event, InputOptions, Options, Source, decode};
+//!
+//! let mut source = Source::open("recording.sigmf-meta", &InputOptions::default())?;
+//! let mut engine = Backend::Auto.open(&EngineOptions::default())?;
+//! decode(&mut source, &mut *engine, &Options::default(), |event| {
+//!     if let Event::Subframe(subframe) = event {
+//!         for dci in subframe.dcis {
+//!             println!("{} {} {}", dci.rnti, dci.layout.format(), dci.payload);
+//!         }
+//!     }
+//!     ControlFlow::Continue(())
+//! })?;
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
 
 mod accept;
 mod config;

@@ -45,6 +45,8 @@ pub(crate) struct Finding {
     /// How much likelier it is than any other code word. A DCI with a few wrong bits has much
     /// evidence but a random RNTI, and only this gives it away.
     pub(super) lead: f32,
+    /// Whether it has more evidence than any part of its resources could give.
+    pub(crate) fills_its_place: bool,
 }
 
 /// How a verdict can be read, and among how many places its own was chosen.
@@ -159,7 +161,8 @@ impl Finding {
             + (places.max(1) as f32).log2();
         let evidence = soft_bits.evidence(verdict);
         let margin = evidence.bits - cost;
-        let is_flawless = evidence.bits > soft_bits.values.len() as f32 - 0.3;
+        let len = soft_bits.values.len() as f32;
+        let is_flawless = evidence.bits > len - 0.3;
         let lead = match addressee == Addressee::Unknown
             && DOUBTFUL_MARGINS.contains(&margin)
             && !is_flawless
@@ -176,6 +179,7 @@ impl Finding {
             addressee,
             margin,
             lead,
+            fills_its_place: evidence.bits > 0.85 * len && margin > CONVINCING_MARGIN,
         })
     }
 }
@@ -196,9 +200,9 @@ fn blind_match(
     }
     plan.catalogue.blind(payload.len()).find_map(|(id, reading)| {
         let layout = &reading.layout;
-        let carriers = layout
-            .get(payload, Field::CarrierIndicator)
-            .map_or(1, |indicator| indicator as usize + 1);
+        let indicator =
+            reading.has_carrier_indicator.then(|| layout.get(payload, Field::CarrierIndicator));
+        let carriers = indicator.flatten().map_or(1, |indicator| indicator as usize + 1);
         let is_own = !reading.is_common_only()
             && own_index.is_some_and(|index| index < carriers * own_count);
         let is_shared = is_common && layout.space() == Space::Common;
@@ -209,10 +213,10 @@ fn blind_match(
         } else {
             search_space::common_count(level)
         };
-        ((is_own || is_shared) && layout.is_legal(payload, rnti)).then_some(Match {
+        ((is_own || is_shared) && layout.is_legal(payload, rnti)).then(|| Match {
             reading: id,
             addressee: if is_broadcast { Addressee::Broadcast } else { Addressee::Unknown },
-            places: places.min(cces / level.cces()),
+            places: places.min(cces >> level.log2()),
         })
     })
 }

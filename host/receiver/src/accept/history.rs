@@ -71,6 +71,29 @@ struct Record {
     /// Sightings run ahead of decisions.
     sighted: Activity,
     accepted: Activity,
+    /// The readings of its DCIs, as bits.
+    readings: u128,
+}
+
+impl Record {
+    /// The chance of a DCI for this RNTI in any one subframe, by its sightings other than `finding`.
+    fn rate(&self, finding: &Finding, subframe: i64, cost_of_being_active: f32) -> f32 {
+        let own = fingerprint(finding);
+        let others = self.strongest.iter().filter(|sighting| sighting.fingerprint != own);
+        let support: f32 = others.map(|sighting| sighting.support_at(subframe)).sum();
+        let is_active =
+            if support > 0.0 { 1.0 / (1.0 + (cost_of_being_active - support).exp2()) } else { 0.0 };
+        is_active * (self.sighted.at(subframe) / ACTIVITY_SUBFRAMES + LEAST_RATE)
+    }
+
+    /// A UE keeps to some three formats, whatever the cell's other UEs use.
+    fn format_cost(&self, finding: &Finding, cost_in_cell: f32) -> f32 {
+        if self.readings & reading_bit(finding) != 0 {
+            cost_in_cell.min(1.5)
+        } else {
+            cost_in_cell + (1.0 + self.accepted.count).log2().min(4.0)
+        }
+    }
 }
 
 /// The prior probabilities of one cell's DCIs.
@@ -120,17 +143,19 @@ impl History {
             (Addressee::Broadcast, Rnti::SI | Rnti::P) => finding.margin - 5.0,
             (Addressee::Broadcast, _) => finding.margin - 14.0,
             (Addressee::Unknown, _) => {
-                let margin = finding.margin - self.format_cost(catalogue, finding);
+                let format_cost = self.format_cost(catalogue, finding);
                 let newcomer_rate =
                     self.newcomers.at(subframe) / ACTIVITY_SUBFRAMES + LEAST_NEWCOMER_RATE;
                 let newcomer_cost = COST_OF_A_NEWCOMER - newcomer_rate.log2();
-                let as_newcomer = (margin - newcomer_cost).min(finding.lead - RIVAL_ADVANTAGE);
-                as_newcomer.max(
-                    margin
-                        + self
-                            .rate(finding, subframe, newcomer_cost - STAY_SUBFRAMES.log2())
-                            .log2(),
-                )
+                let as_newcomer = (finding.margin - format_cost - newcomer_cost)
+                    .min(finding.lead - RIVAL_ADVANTAGE);
+                self.records.get(&finding.rnti).map_or(as_newcomer, |record| {
+                    let rate =
+                        record.rate(finding, subframe, newcomer_cost - STAY_SUBFRAMES.log2());
+                    as_newcomer.max(
+                        finding.margin - record.format_cost(finding, format_cost) + rate.log2(),
+                    )
+                })
             }
         }
     }
@@ -146,6 +171,7 @@ impl History {
             self.total += 1.0;
         }
         record.accepted.add(subframe);
+        record.readings |= reading_bit(finding);
         record.accepted.count.round() as u32
     }
 
@@ -175,20 +201,6 @@ impl History {
             .collect()
     }
 
-    /// The chance of a DCI for this RNTI in any one subframe, by its sightings other than `finding`.
-    fn rate(&self, finding: &Finding, subframe: i64, cost_of_being_active: f32) -> f32 {
-        let Some(record) = self.records.get(&finding.rnti) else { return 0.0 };
-        let own = fingerprint(finding);
-        let others = record
-            .strongest
-            .iter()
-            .filter(|sighting| sighting.fingerprint != own && sighting.support > 0.0);
-        let support: f32 = others.map(|sighting| sighting.support_at(subframe)).sum();
-        let is_active =
-            if support > 0.0 { 1.0 / (1.0 + (cost_of_being_active - support).exp2()) } else { 0.0 };
-        is_active * (record.sighted.at(subframe) / ACTIVITY_SUBFRAMES + LEAST_RATE)
-    }
-
     fn format_cost(&self, catalogue: &Catalogue, finding: &Finding) -> f32 {
         match catalogue.readings[finding.reading].ue {
             Some(_) => 1.0,
@@ -205,4 +217,8 @@ impl History {
 fn fingerprint(finding: &Finding) -> u64 {
     let bits = finding.payload.left_aligned();
     (bits >> 64) as u64 ^ (bits as u64).rotate_left(7) ^ finding.place.cce as u64
+}
+
+fn reading_bit(finding: &Finding) -> u128 {
+    1 << (finding.reading % 128)
 }

@@ -139,21 +139,21 @@ impl Work {
         };
         for run in runs.iter() {
             let nats_per_unit = grids[run.grid].nats_per_unit;
-            let verdicts =
-                &decoded.verdicts[before(run.candidates.start)..before(run.candidates.end)];
-            findings.extend(verdicts.iter().filter_map(|verdict| {
+            // Higher levels come first, so the parts of a clear DCI need no look.
+            let mut filled = 0;
+            for verdict in
+                &decoded.verdicts[before(run.candidates.start)..before(run.candidates.end)]
+            {
                 let Candidate { start, len, .. } =
                     candidates[verdict.candidate as usize - self.first_candidate];
+                let (plan, cce) = (&self.plan, start as usize / BITS_PER_CCE);
                 let values = &decoded.soft_bits[run.first_soft + start as usize..][..len.into()];
-                let (plan, soft_bits) = (&self.plan, SoftBits { values, nats_per_unit });
-                match &run.source {
-                    Source::Pdcch(region) => Finding::on_pdcch(
-                        plan,
-                        region,
-                        (header.time, start as usize / BITS_PER_CCE),
-                        verdict,
-                        soft_bits,
-                    ),
+                let soft_bits = SoftBits { values, nats_per_unit };
+                let finding = match &run.source {
+                    Source::Pdcch(_) if filled >> cce & 1 == 1 => None,
+                    Source::Pdcch(region) => {
+                        Finding::on_pdcch(plan, region, (header.time, cce), verdict, soft_bits)
+                    }
                     Source::Spdcch(set, index) => Finding::on_spdcch(
                         plan,
                         set,
@@ -161,8 +161,13 @@ impl Work {
                         verdict,
                         soft_bits,
                     ),
+                };
+                if let Some(finding) = finding {
+                    filled |=
+                        if finding.fills_its_place { finding.place.footprint.cces() } else { 0 };
+                    findings.push(finding);
                 }
-            }));
+            }
         }
         Finding::drop_shadows(findings);
         if self.pass == Pass::First {

@@ -1,6 +1,6 @@
 //! Every way in which a payload of this cell may be read.
 
-use goshawk_lte::dci::{self, Format, Layout};
+use goshawk_lte::dci::{self, Field, Format, Layout};
 use goshawk_lte::sequence::Gold;
 use goshawk_lte::ue::Ue;
 use goshawk_lte::{CellConfig, Payload, Rnti};
@@ -47,6 +47,7 @@ pub(crate) struct Reading {
     pub(crate) payload_cost: f32,
     /// Its share of a cell's DCIs before any have been seen; 0 unless it is tried blindly.
     pub(crate) initial_share: f32,
+    pub(crate) has_carrier_indicator: bool,
 }
 
 impl Reading {
@@ -115,6 +116,7 @@ impl Catalogue {
             ue,
             payload_cost: payload_cost(layout),
             initial_share,
+            has_carrier_indicator: layout.width(Field::CarrierIndicator) > 0,
         };
         if initial_share > 0.0 {
             let size = Sizes::from_iter([layout.size()]);

@@ -133,13 +133,13 @@ impl Footprint {
     }
 }
 
-/// The candidate for `size` bits in a span; `None` if the span is too short to hold them.
-fn candidate(start: usize, len: usize, size: usize) -> Option<Candidate> {
+/// The candidate for `size` bits in the first `len` soft bits; `None` if they are too few.
+fn candidate(len: usize, size: usize) -> Option<Candidate> {
     // The span must bear witness to more bits than the payload has before a DCI can be accepted.
     // A share `c` of its bits takes an agreement of at least 1.15 sqrt(c), up to 0.9, in noise.
     let least_agreement = (1.15 * ((size + 10) as f32 / len as f32).sqrt()).min(0.9);
     (size + CRC_BITS < len).then_some(Candidate {
-        start: start as u32,
+        start: 0,
         len: len as u16,
         payload_bits: size as u8,
         min_match: (256.0 * least_agreement) as u8,

@@ -1,10 +1,14 @@
 //! The RE map and the candidates of one control region.
 
+use std::array;
+use std::sync::LazyLock;
+
 use goshawk_engine::{Candidate, ReMap};
 use goshawk_lte::pcfich::Cfi;
 use goshawk_lte::region::{self, ControlRegion, RES_PER_CCE, Shape};
 use goshawk_lte::{
-    AggregationLevel, BITS_PER_CCE, Re, Rnti, Subframe, SubframeKind, SubframeTime, search_space,
+    AggregationLevel, BITS_PER_CCE, Payload, Re, Rnti, Subframe, SubframeKind, SubframeTime,
+    search_space,
 };
 
 use super::{Catalogue, CellPlan, Footprint, Place, ReadingId, Sizes, candidate, re_map};
@@ -29,7 +33,7 @@ pub(crate) struct PdcchPlan {
     pub(crate) map: ReMap,
     /// Sorted by RNTI.
     expected: Vec<Expected>,
-    /// Every aligned place, with the sizes that configured UEs expect there.
+    /// Every aligned place, highest level first, with the sizes that configured UEs expect there.
     places: Vec<(Place, Sizes)>,
     /// For each REG, where its nominal power is found.
     reg_triples: Vec<u16>,
@@ -61,14 +65,14 @@ impl PdcchPlan {
         let expected =
             expected(plan, Subframe { time, kind, pdcch_symbols: shape.symbols }, region.cces());
 
-        let levels = AggregationLevel::UE_SPECIFIC.into_iter();
+        let levels = AggregationLevel::UE_SPECIFIC.into_iter().rev();
         let aligned = levels.flat_map(|level| {
             (0..region.cces() / level.cces()).map(move |index| (index * level.cces(), level))
         });
         let mbms = search_space::common(AggregationLevel::L16, region.cces())
             .filter(|_| plan.config.mbms_dedicated);
         let places =
-            aligned.chain(mbms.map(|cce| (cce, AggregationLevel::L16))).map(|(cce, level)| {
+            mbms.map(|cce| (cce, AggregationLevel::L16)).chain(aligned).map(|(cce, level)| {
                 let here = expected
                     .iter()
                     .filter(|expected| (expected.cce, expected.level) == (cce, level));
@@ -184,9 +188,12 @@ impl PdcchPlan {
 }
 
 fn push(place: &Place, sizes: Sizes, out: &mut Vec<Candidate>) {
-    out.extend(sizes.iter().filter_map(|size| {
-        candidate(place.cce * BITS_PER_CCE, place.level.cces() * BITS_PER_CCE, size)
-    }));
+    /// The candidate at CCE 0, by level and size.
+    static FIRST: LazyLock<[[Option<Candidate>; Payload::MAX_BITS + 1]; 5]> = LazyLock::new(|| {
+        array::from_fn(|level| array::from_fn(|size| candidate(BITS_PER_CCE << level, size)))
+    });
+    let (first, start) = (&FIRST[place.level.log2()], (place.cce * BITS_PER_CCE) as u32);
+    out.extend(sizes.iter().filter_map(|size| Some(Candidate { start, ..first[size]? })));
 }
 
 /// The blind search covers the broadcast RNTIs that a UE also looks for.

@@ -53,7 +53,7 @@ impl SetPlan {
             let (subcarriers, c_init) =
                 (context.cell().bandwidth.subcarriers(), set.scrambling_init(context.subframe()));
             Some(SetCandidate {
-                candidate: candidate(0, 2 * res.len(), size)?,
+                candidate: candidate(2 * res.len(), size)?,
                 map: re_map(
                     res.iter().map(|mapped| (mapped.re, mapped.punctured)),
                     symbols.start,
