@@ -51,9 +51,10 @@ impl Transmitter {
             SubframeKind::Mbsfn => plan.subframe.pdcch_symbols,
             _ => plan.downlink_symbols,
         };
-        self.crs.map(time.subframe(), crs_symbols, grid);
         common::map_synchronisation(cell, time.subframe(), grid);
         common::map_broadcast(cell, time, station.test_model, grid);
+        // The PBCH empties its PRBs first, so the CRS come after it.
+        self.crs.map(time.subframe(), crs_symbols, grid);
 
         let traffic = &station.traffic;
         let phich_activity = if traffic.fill_cces { 1.0 } else { traffic.load.phich_activity() };
