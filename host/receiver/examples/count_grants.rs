@@ -18,7 +18,8 @@ fn main() -> Result<(), Box<dyn Error>> {
     let summary = decode(&mut source, &mut *engine, &Options::default(), |event| {
         if let Event::Subframe(subframe) = event {
             for dci in subframe.dcis {
-                let granted = dci.layout.grant(dci.payload, dci.rnti).map_or(0, |grant| grant.n_prb);
+                let granted =
+                    dci.layout.grant(dci.payload, dci.rnti).map_or(0, |grant| grant.n_prb);
                 *prbs.entry((subframe.cell.cell.pci, dci.rnti)).or_insert(0) += granted;
             }
         }

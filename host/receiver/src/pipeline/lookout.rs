@@ -12,10 +12,9 @@ use crate::{CellInfo, Error, Options, Source, Summary, input};
 pub(super) const THOROUGH_S: f64 = 0.08;
 /// The span of a glance, which holds a whole subframe 0 twice.
 const GLANCE_S: f64 = 0.021;
-/// Glances come at half the time since the start, within these limits.
-const SHORTEST_PAUSE_S: f64 = 0.04;
-const LONGEST_PAUSE_WITHOUT_CELL_S: f64 = 0.25;
-const PAUSE_WITH_CELLS_S: f64 = 1.0;
+/// Glances come after half the time since the start, within these limits.
+const PAUSE_WITHOUT_CELL_S: (f64, f64) = (0.04, 0.25);
+const PAUSE_WITH_CELLS_S: (f64, f64) = (0.25, 1.0);
 /// The PSS with its guard must fit.
 const LEAST_RATE_HZ: f64 = 1.1e6;
 
@@ -107,11 +106,9 @@ impl<'a> Lookout<'a> {
             );
         }
         let elapsed_s = (sample - self.first_sample) as f64 / window.rate_hz();
-        let pause_s = match is_alone && found.is_empty() {
-            true => (elapsed_s / 2.0).clamp(SHORTEST_PAUSE_S, LONGEST_PAUSE_WITHOUT_CELL_S),
-            false => PAUSE_WITH_CELLS_S,
-        };
-        self.next_search = sample + window.samples(pause_s);
+        let (shortest, longest) =
+            if is_alone && found.is_empty() { PAUSE_WITHOUT_CELL_S } else { PAUSE_WITH_CELLS_S };
+        self.next_search = sample + window.samples((elapsed_s / 2.0).clamp(shortest, longest));
         self.turn = Some(self.turn.map_or(0, |turn| turn + 1));
         found.sort_by(|a, b| b.front.snr_db().total_cmp(&a.front.snr_db()));
         found

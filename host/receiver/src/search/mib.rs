@@ -34,7 +34,8 @@ impl Reading {
 pub(super) fn read(front: &FrontEnd, centre: Centre<'_>) -> Option<Reading> {
     let clock = front.clock();
     // A recording of 10 ms may hold its PBCH in two pieces, at either end.
-    let touched = clock.first_from(centre.span.start as f64) - 1..clock.first_from(centre.span.end as f64);
+    let touched =
+        clock.first_from(centre.span.start as f64) - 1..clock.first_from(centre.span.end as f64);
     let frames: Vec<i64> = touched.filter(|&count| clock.time(count).subframe() == 0).collect();
     let scrambling: Vec<u8> = Gold::new(front.cell.pci.get().into())
         .take(FRAMES * pbch::bits_per_frame(front.cell.cp))

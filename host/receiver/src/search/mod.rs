@@ -154,17 +154,16 @@ impl<'a> Search<'a> {
     fn sweep_beside_known_carriers(&mut self, effort: Effort, is_confined: bool) {
         let (on_carrier, on_raster) = if effort == Effort::Thorough { (16, 4) } else { (2, 1) };
         let pss = self.pss_search(on_carrier);
-        match effort {
-            _ if is_confined => {}
-            Effort::Glance(turn) if turn % 2 == 1 => {
-                self.sweep_everywhere(&pss, Effort::Glance(turn / 2))
-            }
-            _ => {
-                let mut frequencies = self.raster(self.cells[0].frequency_hz());
-                frequencies.retain(|&frequency_hz| {
-                    effort == Effort::Thorough || !self.is_covered(frequency_hz)
-                });
-                self.sweep(&pss, &frequencies, on_raster);
+        if !is_confined {
+            let mut frequencies = self.raster(self.cells[0].frequency_hz());
+            frequencies.retain(|&frequency_hz| {
+                effort == Effort::Thorough || !self.is_covered(frequency_hz)
+            });
+            self.sweep(&pss, &frequencies, on_raster);
+            if let Effort::Glance(turn) = effort
+                && turn % 2 == 1
+            {
+                self.sweep_everywhere(&pss, Effort::Glance(turn / 2));
             }
         }
         let mut index = 0;
