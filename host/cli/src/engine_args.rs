@@ -2,8 +2,10 @@
 
 use std::path::PathBuf;
 
+use anyhow::Context;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use goshawk_engine::{Backend, Engine, EngineError, EngineOptions, GpuKernel, InstructionSet};
+use rayon::{ThreadPool, ThreadPoolBuilder};
 
 /// A back end and its device.
 #[derive(clap::Args)]
@@ -52,6 +54,32 @@ impl DeviceArgs {
         options.lanes = self.lanes;
         options
     }
+
+    /// Whether a flag says how to open `backend`.
+    pub(crate) fn names_device_of(&self, backend: Backend) -> bool {
+        match backend {
+            Backend::Cpu => self.instructions.is_some(),
+            Backend::Gpu => self.adapter.is_some() || self.kernel.is_some(),
+            Backend::FpgaSim => self.lanes.is_some(),
+            Backend::Fpga => self.device.is_some(),
+            _ => false,
+        }
+    }
+}
+
+/// The size of the pool that the receiver and the `cpu` engine work in.
+#[derive(clap::Args)]
+pub(crate) struct ThreadArgs {
+    /// Worker threads; the verdicts are the same for any number [default: one a core]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    threads: Option<u16>,
+}
+
+impl ThreadArgs {
+    pub(crate) fn pool(&self) -> anyhow::Result<ThreadPool> {
+        let threads = self.threads.map_or(0, usize::from);
+        ThreadPoolBuilder::new().num_threads(threads).build().context("cannot start the threads")
+    }
 }
 
 /// Accepts the name of any back end.
@@ -60,7 +88,7 @@ pub(crate) fn backend_parser() -> impl TypedValueParser<Value = Backend> {
 }
 
 /// Accepts the `name` of any of `all`.
-fn one_of<T: Copy + Send + Sync + 'static>(
+pub(crate) fn one_of<T: Copy + Send + Sync + 'static>(
     all: impl Into<Vec<T>>,
     name: fn(T) -> &'static str,
 ) -> impl TypedValueParser<Value = T> {

@@ -1,5 +1,6 @@
 //! The goshawk command.
 
+mod bench;
 mod commands;
 mod console;
 mod engine_args;

@@ -2,11 +2,12 @@
 
 use std::path::PathBuf;
 
-use anyhow::{Context, bail};
+use anyhow::bail;
 use goshawk_lte::{Bandwidth, Pci, Ports};
 use goshawk_receiver::{Config, Options, StreamInfo, parse_hz};
-use rayon::{ThreadPool, ThreadPoolBuilder};
+use rayon::ThreadPool;
 
+use crate::engine_args::ThreadArgs;
 use crate::window_args::WindowArgs;
 
 #[derive(clap::Args)]
@@ -30,9 +31,8 @@ pub(crate) struct SearchArgs {
     /// A TOML file of what the air does not show: UEs, their SPDCCH sets, cell settings
     #[arg(long, value_name = "FILE")]
     config: Option<PathBuf>,
-    /// Worker threads; the output is the same for any number [default: one a core]
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
-    threads: Option<u16>,
+    #[command(flatten)]
+    threads: ThreadArgs,
 }
 
 impl SearchArgs {
@@ -56,8 +56,7 @@ impl SearchArgs {
     }
 
     pub(crate) fn pool(&self) -> anyhow::Result<ThreadPool> {
-        let threads = self.threads.map_or(0, usize::from);
-        ThreadPoolBuilder::new().num_threads(threads).build().context("cannot start the threads")
+        self.threads.pool()
     }
 }
 

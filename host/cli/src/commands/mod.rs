@@ -1,5 +1,6 @@
 //! One module for each subcommand.
 
+mod bench;
 mod completions;
 mod decode;
 mod devices;
@@ -21,6 +22,7 @@ pub(crate) enum Command {
     Synth(synth::Args),
     Verify(verify::Args),
     Vectors(vectors::Args),
+    Bench(bench::Args),
     Devices(devices::Args),
     Completions(completions::Args),
 }
@@ -35,6 +37,7 @@ impl Command {
             Self::Synth(args) => args.run(),
             Self::Verify(args) => args.run(),
             Self::Vectors(args) => args.run(),
+            Self::Bench(args) => args.run(),
             Self::Devices(args) => args.run(),
             Self::Completions(args) => args.run(),
         }

@@ -1,0 +1,64 @@
+//! Runs the named workloads on engines, over a sweep of batch sizes.
+
+mod contender;
+mod plot;
+mod results;
+mod table;
+
+use std::collections::BTreeSet;
+use std::time::Duration;
+
+use goshawk_engine::workload::Workload;
+use goshawk_engine::{EngineError, reference};
+
+use self::contender::Case;
+use crate::console;
+
+pub(crate) use self::{contender::Contender, plot::plot, results::Results, table::table};
+
+const DEFAULT_SUBFRAMES: [usize; 4] = [1, 4, 16, 64];
+
+/// The largest batch of the default sweep. The reference takes about a second to check it.
+const DEFAULT_MAX_DECODES: usize = 65_536;
+
+/// What to measure.
+pub(crate) struct Sweep {
+    pub(crate) workloads: Vec<Workload>,
+    /// The batch sizes, or none for the default ones.
+    pub(crate) subframes: Vec<usize>,
+    /// The time for each measurement.
+    pub(crate) duration: Duration,
+    pub(crate) seed: u64,
+}
+
+impl Sweep {
+    pub(crate) fn run(&self, contenders: &mut [Contender]) -> Result<Results, EngineError> {
+        let batches: Vec<_> = self.workloads.iter().flat_map(|&one| self.sizes(one)).collect();
+        let bar = console::progress_bar(Some(batches.len() as u64));
+        for contender in contenders.iter_mut() {
+            bar.set_message(format!("starting {}", contender.name()));
+            contender.warm_up()?;
+        }
+        for (workload, subframes) in batches {
+            bar.set_message(format!("{}, batches of {subframes}", workload.name()));
+            let batch = workload.batch(self.seed, subframes);
+            let case = Case { workload, subframes, expected: reference::decode(&batch), batch };
+            for contender in contenders.iter_mut() {
+                contender.measure(&case, self.duration)?;
+            }
+            bar.inc(1);
+        }
+        bar.finish_and_clear();
+        Ok(Results::new(self.seed, contenders.iter_mut().map(Contender::finish).collect()))
+    }
+
+    fn sizes(&self, workload: Workload) -> impl Iterator<Item = (Workload, usize)> {
+        let mut sizes = BTreeSet::from_iter(self.subframes.iter().copied());
+        if sizes.is_empty() {
+            let decodes = workload.batch(self.seed, 1).candidates().len();
+            sizes.extend(DEFAULT_SUBFRAMES);
+            sizes.retain(|subframes| subframes * decodes <= DEFAULT_MAX_DECODES);
+        }
+        sizes.into_iter().map(move |subframes| (workload, subframes))
+    }
+}
