@@ -39,7 +39,8 @@ struct Reported {
 @group(0) @binding(2) var<storage> resident: array<u32>;
 // Four soft bits a word.
 @group(0) @binding(3) var<storage, read_write> soft: array<u32>;
-// A column for each candidate: first the inputs of each step, then the decoded block.
+// A column for each candidate: first the inputs of each step, then the decoded block. After
+// those, a column of survivors for each invocation of `viterbi_invocation.wgsl`.
 @group(0) @binding(4) var<storage, read_write> trellis: array<u32>;
 @group(0) @binding(5) var<storage, read_write> verdicts: array<Verdict>;
 @group(0) @binding(6) var<storage, read_write> reported: Reported;
@@ -57,9 +58,14 @@ struct Candidate {
     len: u32,
     block_bits: u32,
     min_match: u32,
-    // Row 0 of its column in `trellis`. Rows are `WORKGROUP_SIZE` words apart, so the invocations
-    // of a workgroup touch adjacent words.
     column: u32,
+}
+
+// Row 0 of a column of `trellis`. A workgroup's columns lie side by side in a tile, so that its
+// invocations touch adjacent words.
+fn column_of(slot: u32, rows: u32) -> u32 {
+    let lane = slot % WORKGROUP_SIZE;
+    return (slot - lane) * rows + lane;
 }
 
 // The host orders the slots by size, so that neighbours loop equally long.
@@ -67,14 +73,13 @@ fn candidate_in(slot: u32) -> Candidate {
     let index = batch[job.order + slot];
     let at = job.candidates + 2u * index;
     let sizes = batch[at + 1u];
-    let lane = slot % WORKGROUP_SIZE;
     return Candidate(
         index,
         batch[at],
         sizes & 0xffffu,
         ((sizes >> 16u) & 0xffu) + CRC_BITS,
         sizes >> 24u,
-        (slot - lane) * job.rows + lane,
+        column_of(slot, job.rows),
     );
 }
 

@@ -9,6 +9,9 @@ pub const WORKGROUP_SIZE: usize = 64;
 /// The most candidates in a dispatch. Their longest blocks fill 72 of a binding's 128 MiB.
 pub const MAX_CANDIDATES: usize = 1 << 17;
 
+/// The most invocations of [`VITERBI_INVOCATION`]. Their survivors fill up to 54 MiB more.
+pub const MAX_VITERBI_INVOCATIONS: usize = 1 << 15;
+
 /// Candidates whose reported verdicts are counted together.
 pub const TALLY_GROUP: usize = 1024;
 
@@ -29,6 +32,7 @@ impl Shader {
         let constants = format!(
             "const WORKGROUP_SIZE = {WORKGROUP_SIZE}u;\n\
              const MAX_CANDIDATES = {MAX_CANDIDATES}u;\n\
+             const MAX_VITERBI_INVOCATIONS = {MAX_VITERBI_INVOCATIONS}u;\n\
              const TALLY_GROUP = {TALLY_GROUP}u;\n\
              const COMPACTED_TOGETHER = {COMPACTED_TOGETHER}u;\n"
         );

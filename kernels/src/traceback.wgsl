@@ -5,8 +5,6 @@
 // reference's cost by the same amount on all branches of a step, so every decision is the same.
 
 const MAX_WRAP = 72u;
-// Traceback ends at the block's first bit, so the steps before it leave no survivors.
-const MAX_AGE = MAX_BLOCK_BITS + MAX_WRAP;
 
 // The host's `Code::wrap`.
 fn wrap_of(candidate: Candidate) -> u32 {

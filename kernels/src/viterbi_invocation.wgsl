@@ -14,9 +14,15 @@ const TOPS = 0x80808080u;
 
 alias Costs = array<vec4<u32>, 4>;
 
-// Bit `8 * byte + word / 2` of `x` is set if state `j` came from the even predecessor in that byte
-// and word, and of `y` if state `j + 32` did.
-var<private> survivors: array<vec2<u32>, MAX_AGE>;
+// Where this invocation's survivors start in `trellis`. At up to 1728 bytes, they fit no chip.
+var<private> survivors: u32;
+var<private> traced_steps: u32;
+
+// The word with the decisions of the 32 states whose bit 5 is `newest_bit`. Its bit
+// `8 * byte + word / 2` is set if the path from that byte of that even word won.
+fn survivors_at(age: u32, newest_bit: u32) -> u32 {
+    return survivors + (2u * age + newest_bit) * WORKGROUP_SIZE;
+}
 
 // A 1 in each byte whose branch from the even words of half `side` into bit 0 sends a 1.
 // `bit4_shift` is the distance of bytes that differ in state bit 4: 8 or 16 bits.
@@ -80,16 +86,18 @@ fn advance(costs: Costs, packed_inputs: u32, age: u32, bit4_shift: u32) -> Costs
     let inputs = bitcast<vec3<u32>>(signed_bytes(packed_inputs).xyz);
     let lower = butterflies(costs, 0u, inputs, bit4_shift);
     let upper = butterflies(costs, 1u, inputs, bit4_shift);
-    // Steps that are too old to be traced land on an entry that a later step overwrites.
-    survivors[min(age, MAX_AGE - 1u)] = lower.from_even | (upper.from_even << vec2(4u));
+    let from_even = lower.from_even | (upper.from_even << vec2(4u));
+    if age < traced_steps {
+        trellis[survivors_at(age, 0u)] = from_even.x;
+        trellis[survivors_at(age, 1u)] = from_even.y;
+    }
     return Costs(lower.low, upper.low, lower.high, upper.high);
 }
 
 fn came_from_odd(age: u32, state: u32) -> u32 {
     let bit4_shift = select(16u, 8u, (age & 1u) == 1u);
     let byte_shift = ((state >> 3u) & 1u) * bit4_shift + ((state >> 4u) & 1u) * (24u - bit4_shift);
-    let from_even = survivors[age];
-    return ~(select(from_even.x, from_even.y, state >= 32u) >> (byte_shift + (state & 7u))) & 1u;
+    return ~(trellis[survivors_at(age, state >> 5u)] >> (byte_shift + (state & 7u))) & 1u;
 }
 
 // The least `cost << 6 | state` of each of four words after the last step.
@@ -110,13 +118,9 @@ fn best_state(costs: Costs) -> u32 {
     return min(min(ranks.x, ranks.y), min(ranks.z, ranks.w)) & 63u;
 }
 
-@compute @workgroup_size(WORKGROUP_SIZE)
-fn main(@builtin(global_invocation_id) id: vec3<u32>) {
-    if id.x >= job.candidate_count {
-        return;
-    }
-    let candidate = candidate_in(id.x);
-    let steps = candidate.block_bits + 2u * wrap_of(candidate);
+fn decode(candidate: Candidate) {
+    traced_steps = candidate.block_bits + wrap_of(candidate);
+    let steps = traced_steps + wrap_of(candidate);
     var costs = Costs();
     var row = first_step(candidate);
     // Steps go in pairs. An odd count gets a first step without input, which changes no cost.
@@ -128,4 +132,22 @@ fn main(@builtin(global_invocation_id) id: vec3<u32>) {
         row = step_after(candidate, row);
     }
     trace_back(candidate, best_state(costs));
+}
+
+@compute @workgroup_size(WORKGROUP_SIZE)
+fn main(@builtin(global_invocation_id) id: vec3<u32>) {
+    if id.x >= job.candidate_count {
+        return;
+    }
+    let tiles = (job.candidate_count + WORKGROUP_SIZE - 1u) / WORKGROUP_SIZE;
+    survivors = tiles * WORKGROUP_SIZE * job.rows + column_of(id.x, 2u * (job.rows + MAX_WRAP));
+    // The largest batches take turns, which bounds the memory for survivors.
+    var slot = id.x;
+    loop {
+        decode(candidate_in(slot));
+        continuing {
+            slot += MAX_VITERBI_INVOCATIONS;
+            break if slot >= job.candidate_count;
+        }
+    }
 }

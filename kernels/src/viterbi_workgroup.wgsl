@@ -4,6 +4,8 @@
 // the subgroup size cannot matter; where a subgroup holds all 32, the barriers cost next to nothing.
 
 const BUTTERFLIES = 32u;
+// Traceback ends at the block's first bit, so the steps before it leave no survivors.
+const MAX_AGE = MAX_BLOCK_BITS + MAX_WRAP;
 
 var<workgroup> shared_candidate: Candidate;
 var<workgroup> inputs: array<u32, MAX_BLOCK_BITS>;

@@ -2,7 +2,9 @@
 
 use std::collections::HashMap;
 
-use goshawk_kernels::{self as kernels, COMPACTED_TOGETHER, Shader, WORKGROUP_SIZE};
+use goshawk_kernels::{
+    self as kernels, COMPACTED_TOGETHER, MAX_VITERBI_INVOCATIONS, Shader, WORKGROUP_SIZE,
+};
 use wgpu::BufferBindingType;
 
 use super::device::Device;
@@ -67,7 +69,10 @@ impl Pipelines {
             stage(kernels::DEMODULATE, [covering(job.soft_words), 1]),
             stage(kernels::DEMATCH, [tiles, 1]),
             match kernel {
-                GpuKernel::Invocation => stage(kernels::VITERBI_INVOCATION, [tiles, 1]),
+                GpuKernel::Invocation => stage(
+                    kernels::VITERBI_INVOCATION,
+                    [tiles.min(covering(MAX_VITERBI_INVOCATIONS as u32)), 1],
+                ),
                 GpuKernel::Workgroup => {
                     stage(kernels::VITERBI_WORKGROUP, [WORKGROUP_SIZE as u32, tiles])
                 }

@@ -4,12 +4,13 @@ use std::array;
 use std::time::{Duration, Instant};
 
 use bytemuck::{Pod, Zeroable, bytes_of, cast_slice, pod_read_unaligned};
-use goshawk_kernels::{MAX_CANDIDATES, TALLY_GROUP, WORKGROUP_SIZE};
+use goshawk_kernels::{MAX_CANDIDATES, MAX_VITERBI_INVOCATIONS, TALLY_GROUP, WORKGROUP_SIZE};
 use wgpu::{Buffer, BufferUsages, CommandEncoder, MapMode};
 
 use super::device::{Device, Submission};
 use super::packing::{Job, Packed, RESULT_HEADER};
 use super::pipelines::{Pipelines, STAGE_NAMES, Stage};
+use crate::arithmetic::MAX_WRAP;
 use crate::{Decoded, EngineError, Profile, Verdict};
 
 /// The bytes of `Reported` in `common.wgsl`, with a word for the candidate after the last.
@@ -38,11 +39,13 @@ impl Sizes {
         let job = &packed.job;
         let candidates = (job.candidate_count as usize).next_multiple_of(WORKGROUP_SIZE);
         let verdicts = candidates * size_of::<Verdict>();
+        let rows = job.rows as usize;
+        let survivors = 2 * (rows + MAX_WRAP) * candidates.min(MAX_VITERBI_INVOCATIONS);
         let sizes = [
             packed.len + size_of_val(&packed.maps.missing[..]),
             // The shaders read up to two words past the last soft bit.
             4 * (job.soft_words as usize + 2),
-            4 * job.rows as usize * candidates,
+            4 * (rows * candidates + survivors),
             verdicts,
             job.verdicts_at() + verdicts,
         ];
