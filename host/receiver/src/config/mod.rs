@@ -32,6 +32,9 @@ const MOST_CELLS: usize = 504;
 /// How deep the TOML parser goes.
 const MOST_LEVELS: usize = 80;
 
+/// Text copied from a document has these where TOML wants spaces.
+const NO_BREAK_SPACE: char = '\u{a0}';
+
 /// The settings of cells and UEs, read from TOML. The default has none.
 ///
 /// ```
@@ -53,7 +56,11 @@ impl Config {
         let mut bytes = Vec::new();
         let read = File::open(path)
             .and_then(|file| file.take(MOST_BYTES as u64 + 1).read_to_end(&mut bytes));
-        let config = read.map_err(ConfigError::new).and_then(|_| Self::parse(&bytes));
+        let config = match read {
+            Ok(0) => Err(ConfigError::new("the file is empty")),
+            Ok(_) => Self::parse(&bytes),
+            Err(error) => Err(ConfigError::new(error)),
+        };
         config.map_err(|error| error.in_file(path))
     }
 
@@ -65,8 +72,14 @@ impl Config {
         if bytes.len() > MOST_BYTES {
             return Err(ConfigError::new("larger than 1 MiB, the limit for a configuration"));
         }
-        let text = crate::text::decode(bytes).map_err(ConfigError::new)?;
-        let document = DeTable::parse(&text).map_err(|error| syntax_error(&text, &error))?;
+        let decoded = crate::text::decode(bytes);
+        // Keys and values are ASCII, so a legacy code page can only have shaped a comment.
+        let text = decoded.clone().unwrap_or_else(|_| String::from_utf8_lossy(bytes).into());
+        let text = text.replace(NO_BREAK_SPACE, " ");
+        let document = DeTable::parse(&text).map_err(|error| match decoded {
+            Ok(_) => syntax_error(&text, &error),
+            Err(not_text) => ConfigError::new(not_text),
+        })?;
         Self::read(Table::top(&text, document.get_ref()))
     }
 

@@ -61,10 +61,12 @@ fn every_spelling_gives_the_same_settings() {
         ("[2, 1, 0, 0]", "[2, 1]"),
         ("[[ue]]", "version = 1\n[ue]"),
         ("\n", "\r\n"),
+        (" = ", "\u{a0}= "),
         ("[[ue]]", "\u{feff}[[ue]]"),
     ] {
         assert_eq!(parse(&changed(old, new)), clean, "{new}");
     }
+    assert_eq!(Config::parse(&[b"# 71 \xb5s\n", SHORT_TTI.as_bytes()].concat()).unwrap(), clean);
     let wide = format!("\u{feff}{}", changed("\n", "\r\n"));
     for order in [u16::to_le_bytes, u16::to_be_bytes] {
         let bytes: Vec<u8> = wide.encode_utf16().flat_map(order).collect();
@@ -187,7 +189,10 @@ fn size_nesting_and_ue_count_are_limited() {
 }
 
 #[test]
-fn a_missing_file_is_named() {
+fn a_missing_or_empty_file_is_named() {
+    let empty = tempfile::NamedTempFile::new().unwrap();
+    let message = Config::load(&empty).unwrap_err().to_string();
+    assert_eq!(message, format!("{}: the file is empty", empty.path().display()));
     let message = Config::load("no-such-file.toml").unwrap_err().to_string();
     assert!(message.starts_with("no-such-file.toml: "), "{message}");
 }
