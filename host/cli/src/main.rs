@@ -6,6 +6,7 @@ mod console;
 mod engine_args;
 mod input_args;
 mod output;
+mod plan;
 mod report;
 mod search_args;
 mod status;

@@ -77,14 +77,14 @@ fn offset_hz(carrier_hz: f64, input: &StreamInfo) -> anyhow::Result<f64> {
     }
 }
 
-fn pci(text: &str) -> Result<Pci, &'static str> {
+pub(crate) fn pci(text: &str) -> Result<Pci, &'static str> {
     text.parse().ok().and_then(Pci::new).ok_or("a PCI is 0 to 503")
 }
 
-fn bandwidth(text: &str) -> Result<Bandwidth, &'static str> {
+pub(crate) fn bandwidth(text: &str) -> Result<Bandwidth, &'static str> {
     text.parse().ok().and_then(Bandwidth::new).ok_or("a cell has 6, 15, 25, 50, 75 or 100 PRBs")
 }
 
-fn ports(text: &str) -> Result<Ports, &'static str> {
+pub(crate) fn ports(text: &str) -> Result<Ports, &'static str> {
     text.parse().ok().and_then(Ports::new).ok_or("a cell has 1, 2 or 4 ports")
 }

@@ -104,7 +104,7 @@ impl Args {
     }
 }
 
-fn rnti(text: &str) -> Result<Rnti, &'static str> {
+pub(super) fn rnti(text: &str) -> Result<Rnti, &'static str> {
     let value = match text.to_ascii_lowercase().strip_prefix("0x") {
         Some(digits) => u16::from_str_radix(digits, 16),
         None => text.parse(),

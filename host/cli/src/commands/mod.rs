@@ -5,6 +5,7 @@ mod completions;
 mod decode;
 mod devices;
 mod info;
+mod plan;
 mod report;
 mod scan;
 mod synth;
@@ -20,6 +21,7 @@ pub(crate) enum Command {
     Report(report::Args),
     Info(info::Args),
     Synth(synth::Args),
+    Plan(plan::Args),
     Verify(verify::Args),
     Vectors(vectors::Args),
     Bench(bench::Args),
@@ -35,6 +37,7 @@ impl Command {
             Self::Report(args) => args.run(),
             Self::Info(args) => args.run(),
             Self::Synth(args) => args.run(),
+            Self::Plan(args) => args.run(),
             Self::Verify(args) => args.run(),
             Self::Vectors(args) => args.run(),
             Self::Bench(args) => args.run(),

@@ -17,6 +17,7 @@ pub(crate) use self::load::link_shares;
 pub(crate) use self::printer::{Printer, Selection, unix_time_s};
 use self::record::Csv;
 pub(crate) use self::record::{Json, Record};
+pub(crate) use self::rows::kind_name;
 pub(crate) use self::value::Fixed;
 
 /// The forms of a trace.

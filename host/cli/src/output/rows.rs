@@ -216,7 +216,7 @@ fn channel_name(channel: Channel) -> &'static str {
     }
 }
 
-fn kind_name(kind: SubframeKind) -> &'static str {
+pub(crate) fn kind_name(kind: SubframeKind) -> &'static str {
     match kind {
         SubframeKind::Downlink => "normal",
         SubframeKind::Mbsfn => "mbsfn",
