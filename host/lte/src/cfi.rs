@@ -74,6 +74,7 @@ pub fn assign(
     let pattern = semi_static.pattern(short).filter(|_| cell.duplex == Duplex::Tdd);
     let phich = extended_phich_symbols(cell, time.subframe(), kind);
     let region = config.non_mbsfn_region_length.filter(|_| mbsfn && is_wide);
+    // Unconfirmed: where several rules apply, the first of these prevails.
     let rules = [
         (from_mib.map(|cfi| cfi.get().into()), Source::MbmsMib),
         (pattern.map(|pattern| pattern[time.subframe()]), Source::Pattern),

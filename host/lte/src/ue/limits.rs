@@ -161,7 +161,7 @@ impl UeConfig {
     }
 }
 
-/// Where candidates overlap changes with the subframe, so all their CCEs count (9.1.1).
+/// Unconfirmed: where candidates overlap changes with the subframe, so all their CCEs count.
 fn check_pdcch_budget(key: &str, counts: [usize; 4], length: TtiLength) -> Checked {
     check_counts(key, counts)?;
     let budget = Budget::of(length);
@@ -171,7 +171,7 @@ fn check_pdcch_budget(key: &str, counts: [usize; 4], length: TtiLength) -> Check
     within(key, counts, (cces, "CCEs"), length, budget.cces)
 }
 
-/// An SCCE that several candidates share counts once (9.1.6).
+/// Unconfirmed: an SCCE that several candidates of a set share counts once.
 fn check_spdcch_budget(sets: &[(usize, &Set)], tti: ShortTti) -> Checked {
     let (length, budget) = (tti.length(), Budget::of(tti.length()));
     let (mut candidates, mut scces) = (0, 0);
