@@ -42,6 +42,8 @@ struct Book {
     headers: VecDeque<(Header, usize)>,
     findings: VecDeque<Finding>,
     next_ageing: i64,
+    /// Samples of subframes that were entered, but turned out to lie in a gap.
+    voids: Vec<Range<i64>>,
 }
 
 /// The undecided subframes of all cells.
@@ -82,11 +84,18 @@ impl Ledger {
             headers: VecDeque::new(),
             findings: VecDeque::new(),
             next_ageing: now,
+            voids: Vec::new(),
         });
     }
 
     /// Reports `notice` before the subframes from `sample` on.
     pub(crate) fn notify(&mut self, sample: i64, notice: Notice) {
+        if let Notice::Gap(Gap { cell: Some(cell), samples, .. }) = &notice
+            && let Some(Some(book)) = self.books.get_mut(cell.index)
+        {
+            let slack = self.samples_per_subframe as i64 / 10;
+            book.voids.push(sample - slack..sample + *samples as i64 - slack);
+        }
         let is_wanted = match notice {
             Notice::Gap(_) => self.reported.contains(&sample),
             _ => sample < self.reported.end,
@@ -162,8 +171,7 @@ impl Ledger {
             let Some((Header { time, sample, kind, cfi, cces, snr_db }, plan)) = next else {
                 return ControlFlow::Continue(());
             };
-            self.decide(plan, &mut dcis);
-            if self.reported.contains(&sample) {
+            if self.decide(plan, &mut dcis) && self.reported.contains(&sample) {
                 let sample = sample.max(0) as u64;
                 sink(Event::Subframe(&Subframe {
                     cell: &plan.info,
@@ -179,11 +187,16 @@ impl Ledger {
         }
     }
 
-    /// Replaces `dcis` with those of a cell's oldest subframe.
-    fn decide<'a>(&mut self, plan: &'a CellPlan, dcis: &mut Vec<Dci<'a>>) {
+    /// Replaces `dcis` with those of a cell's oldest subframe; false if that lies in a gap.
+    fn decide<'a>(&mut self, plan: &'a CellPlan, dcis: &mut Vec<Dci<'a>>) -> bool {
         dcis.clear();
-        let Some(book) = &mut self.books[plan.info.index] else { return };
-        let Some((header, count)) = book.headers.pop_front() else { return };
+        let Some(book) = &mut self.books[plan.info.index] else { return false };
+        let Some((header, count)) = book.headers.pop_front() else { return false };
+        book.voids.retain(|void| void.end > header.sample);
+        if book.voids.iter().any(|void| void.contains(&header.sample)) {
+            book.findings.drain(..count);
+            return false;
+        }
         let now = (header.sample as f64 / self.samples_per_subframe) as i64;
         if now >= book.next_ageing {
             book.history.age(now);
@@ -206,6 +219,7 @@ impl Ledger {
                 dcis.push(dci(plan, finding, *odds, book.history.accept(finding, now)));
             }
         }
+        true
     }
 
     fn subframe_at(&self, sample: i64) -> i64 {

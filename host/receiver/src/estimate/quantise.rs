@@ -112,6 +112,6 @@ impl Estimator<'_> {
     }
 
     pub(super) fn mean_noise(&self, antenna: usize) -> f32 {
-        vector::sum_of(self.noise(antenna), |noise| noise) / self.groups() as f32
+        vector::mean(self.noise(antenna))
     }
 }

@@ -34,8 +34,8 @@ pub(super) struct Filters {
     by_distance: [Taps; 3],
     /// The share of a pilot's noise that is left when its own estimate is taken from it.
     pub(super) residual_share: f32,
-    /// The noise on a filtered row over the channel's power.
-    filtered_noise: f32,
+    /// The share of the noise that passes the frequency filter.
+    noise_gain: f32,
 }
 
 impl Filters {
@@ -55,7 +55,7 @@ impl Filters {
         let noise_gain = vector::energy(own);
         Self {
             residual_share: (1.0 - 2.0 * own[TAPS / 2].re + noise_gain).max(0.2),
-            filtered_noise: (statistics.noise_ratio * noise_gain).max(1e-3),
+            noise_gain,
             by_distance,
             statistics,
         }
@@ -81,17 +81,20 @@ impl Filters {
         }
     }
 
-    /// The weights on filtered rows that lie `offsets_s` from the target.
-    pub(super) fn across_time(&self, offsets_s: &[f32]) -> [f32; MAX_SOUNDINGS] {
+    /// The weights on filtered rows, each given by its time from the target and by the noise on
+    /// its pilots over the channel's power.
+    pub(super) fn across_time(&self, soundings: &[(f32, f32)]) -> [f32; MAX_SOUNDINGS] {
         // The start of the series of J0(2 pi f t), which is exact enough within a millisecond.
         let correlation = |seconds: f32| {
             let x = (PI * DOPPLER_HZ * seconds).powi(2);
             Complex32::from(1.0 - x + x * x / 4.0 - x * x * x / 36.0)
         };
-        Cholesky::new(offsets_s.len(), self.filtered_noise, |i, j| {
-            correlation(offsets_s[i] - offsets_s[j])
-        })
-        .weights(|i| correlation(offsets_s[i]))
-        .map(|weight| weight.re)
+        let covariance = |i: usize, j: usize| {
+            let noise = if i == j { (soundings[i].1 * self.noise_gain).min(100.0) } else { 0.0 };
+            correlation(soundings[i].0 - soundings[j].0) + noise
+        };
+        Cholesky::new(soundings.len(), 1e-3, covariance)
+            .weights(|i| correlation(soundings[i].0))
+            .map(|weight| weight.re)
     }
 }

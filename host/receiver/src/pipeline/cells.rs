@@ -4,10 +4,10 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use super::cancel::{Cleaned, Replica};
 use super::dispatch::Dispatcher;
-use super::track::Track;
+use super::track::{Review, Track};
 use super::work::{Buffers, Work};
+use crate::estimate::{Cleaned, Replica};
 use crate::search::{Acquired, Search};
 use crate::signal::{Band, Baseband, Channelised, Channeliser, Window};
 use crate::{Error, Gap, Options};
@@ -143,10 +143,20 @@ impl Cells {
 
     fn review(&mut self, around: Surroundings<'_>, index: usize, works: &mut Vec<Work>) {
         let Surroundings { window, channeliser, options } = around;
-        let (kept, gap) = self.tracks[index].review(works, |acquired, sample| {
+        let (earlier, later) = self.tracks.split_at_mut(index);
+        let Review { kept, gap, jumped_at } = later[0].review(works, |acquired, sample| {
             let span = sample..window.end().min(sample + window.samples(RELOCK_S));
-            Search::new(window, channeliser, options, span).relock(acquired)
+            let stronger = earlier
+                .iter()
+                .map(|track| &track.acquired)
+                .filter(|other| other.shares_carrier_with(acquired));
+            Search::new(window, channeliser, options, span)
+                .relock(acquired, stronger.cloned().collect())
         });
+        // Lost samples are lost for every cell, also for those too weak to notice at once.
+        if let Some(sample) = jumped_at {
+            self.tracks.iter_mut().for_each(|track| track.suspect_jump(sample));
+        }
         self.gaps.extend(gap);
         self.spare.extend(works.drain(kept.end..).map(|work| work.buffers));
         self.spare.extend(works.drain(..kept.start).map(|work| work.buffers));
@@ -175,7 +185,7 @@ impl Cells {
             decoded
                 .par_iter()
                 .filter(is_own)
-                .filter_map(|work| Replica::of(work, &track.acquired.front, baseband))
+                .filter_map(|work| work.replica(&track.acquired.front, baseband))
                 .collect()
         });
         let replicas = &mut self.tracks[index].replicas;

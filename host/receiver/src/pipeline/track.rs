@@ -6,9 +6,8 @@ use std::sync::Arc;
 
 use goshawk_lte::{CyclicPrefix, SubframeKind};
 
-use super::cancel::Replica;
 use super::work::Work;
-use crate::estimate::LoopGains;
+use crate::estimate::{LoopGains, Replica};
 use crate::plan::{CellPlan, Sizes};
 use crate::search::Acquired;
 use crate::signal::{Clock, Window};
@@ -16,13 +15,14 @@ use crate::{Gap, GapCause};
 
 /// A cell that is missing for this many subframes is gone.
 const GONE_AFTER: f64 = 1000.0;
-/// After a doubt proved unfounded, mere doubts are ignored for this many subframes.
-const DOUBT_PAUSE: i64 = 200;
+/// After a doubt that led to nothing, mere doubts are ignored for this many subframes.
+const DOUBT_PAUSE: i64 = 60;
 /// The log-likelihood ratio at which a run of poor subframes is not chance.
 const COLLAPSE_NATS: f32 = 12.0;
 /// Below this share of its usual coherence, a cell is not there.
 const ABSENT_SHARE: f32 = 0.15;
-/// The standard deviation of the PCFICH's agreement on noise.
+/// The mean and the standard deviation of the PCFICH's best agreement on noise.
+const PCFICH_ON_NOISE: f32 = 0.2;
 const PCFICH_DEVIATION: f32 = 0.2;
 
 pub(super) struct Track {
@@ -38,6 +38,29 @@ pub(super) struct Track {
     is_unconfirmed: bool,
     missing_since: Option<f64>,
     ignores_doubt_until: i64,
+    /// Where another cell jumped, until this one has been checked from there.
+    suspected_jump: Option<f64>,
+    relocked_at: f64,
+    /// The end of the last subframe whose frame number was borne out.
+    numbered_until: f64,
+}
+
+/// What became of a track's latest subframes.
+pub(super) struct Review {
+    /// Those that were in lock.
+    pub(super) kept: Range<usize>,
+    /// The gap that ends with the first of them.
+    pub(super) gap: Option<Gap>,
+    /// Where the cell's timing jumped, if it did.
+    pub(super) jumped_at: Option<f64>,
+}
+
+/// Why subframes look out of lock.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Trouble {
+    Absent,
+    Garbled,
+    Misnumbered,
 }
 
 impl Track {
@@ -53,6 +76,9 @@ impl Track {
             is_unconfirmed: true,
             missing_since: None,
             ignores_doubt_until: i64::MIN,
+            suspected_jump: None,
+            relocked_at: f64::NEG_INFINITY,
+            numbered_until: from as f64,
         }
     }
 
@@ -87,20 +113,29 @@ impl Track {
         })
     }
 
+    /// Has its timing checked from `sample` on, unless it has just been found there.
+    pub(super) fn suspect_jump(&mut self, sample: f64) {
+        if self.missing_since.is_none()
+            && (self.relocked_at - sample).abs() > DOUBT_PAUSE as f64 * self.clock().period
+        {
+            self.suspected_jump = Some(sample);
+        }
+    }
+
     /// Checks that `works`, its latest subframes, were in lock, and adapts to those that were.
-    /// Returns them, and the gap that ends with them. `relock` looks for the cell from a sample on.
+    /// `relock` looks for the cell from a sample on.
     pub(super) fn review(
         &mut self,
         works: &[Work],
         relock: impl FnOnce(&Acquired, i64) -> Option<Clock>,
-    ) -> (Range<usize>, Option<Gap>) {
+    ) -> Review {
         let old = *self.clock();
         let (mut kept, mut found) = (0..works.len(), None);
-        if let Some((first, is_absent)) = self.trouble(works) {
-            let lost_at = old.start(works[first].count());
-            let relocked = relock(&self.acquired, lost_at as i64);
+        let trouble = self.trouble(works);
+        if let Some((first, trouble)) = trouble {
+            let relocked = relock(&self.acquired, old.start(works[first].count()) as i64);
             found = relocked.filter(|new| !agree(&old, new, works[first].count()));
-            if found.is_some() || (is_absent && relocked.is_none()) {
+            if found.is_some() || (trouble == Trouble::Absent && relocked.is_none()) {
                 kept.end = first;
             } else {
                 self.ignores_doubt_until = self.next + DOUBT_PAUSE;
@@ -109,26 +144,40 @@ impl Track {
         if self.is_unconfirmed {
             kept.start = self.absent_run(works[kept.clone()].iter()).unwrap_or(0);
         }
+        let gap = self.resume(&works[kept.clone()]);
 
-        let mut gap = None;
-        if let Some(first) = works[kept.clone()].first() {
-            self.is_unconfirmed = false;
-            gap = self
-                .missing_since
-                .take()
-                .and_then(|since| self.gap(since, old.start(first.count()), GapCause::LostLock));
-            self.adapt(&works[kept.clone()]);
-        }
-        if let Some(lost) = works.get(kept.end) {
-            let lost_at = old.start(lost.count());
-            self.missing_since.get_or_insert(lost_at);
+        let lost_at = works.get(kept.end).map(|lost| old.start(lost.count()));
+        if let Some(lost_at) = lost_at {
+            // Whole frames can have gone missing at any time since the last good frame number.
+            let is_misnumbered =
+                trouble.is_some_and(|(_, trouble)| trouble == Trouble::Misnumbered);
+            self.missing_since.get_or_insert(if is_misnumbered {
+                self.numbered_until.max(lost_at - 9.0 * old.period)
+            } else {
+                lost_at
+            });
             self.is_unconfirmed = true;
             if let Some(clock) = found {
                 self.acquired.front.ofdm.set_clock(clock);
-                (self.next, self.ignores_doubt_until) = (clock.first_from(lost_at), i64::MIN);
+                self.next = clock.whole_subframes(&(lost_at as i64..lost_at as i64)).start;
+                (self.ignores_doubt_until, self.relocked_at) = (i64::MIN, lost_at);
             }
         }
-        (kept, gap)
+        Review { kept, gap, jumped_at: found.and(lost_at) }
+    }
+
+    /// Adapts to subframes that were in lock, and returns the gap that they end.
+    fn resume(&mut self, works: &[Work]) -> Option<Gap> {
+        let start = self.clock().start(works.first()?.count());
+        if let Some(numbered) =
+            works.iter().rfind(|work| work.header.is_some_and(|header| header.time.subframe() == 0))
+        {
+            self.numbered_until = self.clock().start(numbered.count() + 1);
+        }
+        self.is_unconfirmed = false;
+        self.adapt(works);
+        let since = self.missing_since.take()?;
+        Some(self.gap(since, start, GapCause::LostLock))
     }
 
     /// Whether it has been missing for too long.
@@ -139,33 +188,34 @@ impl Track {
 
     /// The gap with which it ends, if it is missing.
     pub(super) fn last_gap(&self, end: i64) -> Option<Gap> {
-        self.gap(self.missing_since?, self.position().min(end) as f64, GapCause::CellGone)
+        Some(self.gap(self.missing_since?, self.position().min(end) as f64, GapCause::CellGone))
     }
 
-    fn gap(&self, start: f64, end: f64, cause: GapCause) -> Option<Gap> {
+    fn gap(&self, start: f64, end: f64, cause: GapCause) -> Gap {
         let (sample, samples) = (start.round() as u64, (end - start).round() as u64);
-        (end >= start).then(|| Gap { cell: Some(self.plan.info.clone()), sample, samples, cause })
+        Gap { cell: Some(self.plan.info.clone()), sample, samples, cause }
     }
 
-    /// The first of the closing subframes that look out of lock, and whether the cell is absent
-    /// from them altogether.
-    fn trouble(&self, works: &[Work]) -> Option<(usize, bool)> {
+    /// The first of the closing subframes that look out of lock.
+    fn trouble(&mut self, works: &[Work]) -> Option<(usize, Trouble)> {
+        let clock = *self.clock();
+        let suspected = self
+            .suspected_jump
+            .and_then(|sample| works.iter().position(|work| clock.start(work.count()) >= sample));
+        self.suspected_jump.take_if(|_| suspected.is_some());
         if let Some(len) = self.absent_run(works.iter().rev()) {
-            return Some((works.len() - len, true));
+            return Some((works.len() - len, Trouble::Absent));
         }
         // A jump of a multiple of 11.1 us leaves the CRS coherent.
-        let pcfich = works.iter().rev().map(|work| work.health.pcfich - 0.2);
-        let garbled = collapse(pcfich, self.usual_pcfich - 0.2, PCFICH_DEVIATION)
-            .map(|(len, _)| works.len() - len);
-        let frame_starts =
-            |work: &Work| work.header.is_some_and(|header| header.time.subframe() == 0);
-        let misnumbered = works.iter().position(|work| work.health.wrong_frame).map(|wrong| {
-            works[..wrong].iter().rposition(frame_starts).map_or(0, |right| right + 1)
-        });
-        garbled
-            .or(misnumbered)
-            .filter(|_| self.next > self.ignores_doubt_until)
-            .map(|first| (first, false))
+        let pcfich = works.iter().rev().map(|work| work.health.pcfich - PCFICH_ON_NOISE);
+        let garbled = collapse(pcfich, self.usual_pcfich - PCFICH_ON_NOISE, PCFICH_DEVIATION)
+            .map(|(len, _)| (works.len() - len, Trouble::Garbled));
+        let misnumbered = works
+            .iter()
+            .position(|work| work.health.wrong_frame)
+            .map(|first| (first, Trouble::Misnumbered));
+        let doubt = garbled.or(misnumbered).filter(|_| self.next > self.ignores_doubt_until);
+        doubt.or(suspected.map(|first| (first, Trouble::Garbled)))
     }
 
     /// How many of the first `works` lack the cell's CRS.
@@ -179,7 +229,7 @@ impl Track {
 
     fn adapt(&mut self, works: &[Work]) {
         let follow = |usual: &mut f32, value: fn(&Work) -> f32| {
-            *usual += 0.01 * works.iter().map(|work| value(work) - *usual).sum::<f32>()
+            *usual += 0.004 * works.iter().map(|work| value(work) - *usual).sum::<f32>()
         };
         follow(&mut self.acquired.coherence, |work| work.buffers.measurement.coherence.value());
         if self.usual_pcfich == 0.0 {

@@ -1,10 +1,12 @@
 //! The bits that a cell is known to send: its PCFICH for each CFI, and the start of its PBCH.
 
 use goshawk_lte::coding::{self, CRC_BITS};
-use goshawk_lte::pbch::{self, FRAMES, MIB_BITS, Mib};
+use goshawk_lte::pbch::{self, FRAMES, MIB_BITS};
 use goshawk_lte::pcfich::{self, Cfi};
 use goshawk_lte::sequence::Gold;
 use goshawk_lte::{Cell, Payload, Re, SubframeTime, region};
+
+use crate::search::mib_in_frame;
 
 /// The PCFICH of one cell.
 pub(crate) struct Pcfich {
@@ -30,31 +32,22 @@ impl Pcfich {
 pub(crate) struct PbchStart {
     pub(crate) res: Vec<Re>,
     cell: Cell,
-    mib: Mib,
-    /// The ten bits after the frame number, in their place.
-    spare: u128,
+    mib: Payload,
     scrambling: Vec<u8>,
 }
 
 impl PbchStart {
-    pub(super) fn new(cell: &Cell, mib: Payload) -> Option<Self> {
+    pub(super) fn new(cell: &Cell, mib: Payload) -> Self {
         let mut res = pbch::res(cell.pci, cell.cp, cell.bandwidth);
         res.retain(|re| usize::from(re.symbol) == cell.cp.symbols_per_slot());
-        Some(Self {
-            res,
-            cell: *cell,
-            mib: Mib::parse(mib)?,
-            spare: mib.left_aligned() & u128::MAX >> (MIB_BITS - 10),
-            scrambling: Gold::new(cell.pci.get().into())
-                .take(FRAMES * pbch::bits_per_frame(cell.cp))
-                .collect(),
-        })
+        let scrambling =
+            Gold::new(cell.pci.get().into()).take(FRAMES * pbch::bits_per_frame(cell.cp)).collect();
+        Self { res, cell: *cell, mib, scrambling }
     }
 
     /// The scrambled bits in frame `sfn`.
     pub(crate) fn bits(&self, sfn: usize) -> impl Iterator<Item = u8> {
-        let fields = Mib { first_sfn: sfn - sfn % FRAMES, ..self.mib }.pack().left_aligned();
-        let payload = Payload::from_left_aligned(fields | self.spare, MIB_BITS);
+        let payload = mib_in_frame(self.mib, sfn);
         let turn =
             coding::encode(payload, pbch::crc_mask(self.cell.ports), 3 * (MIB_BITS + CRC_BITS));
         let first = sfn % FRAMES * pbch::bits_per_frame(self.cell.cp);

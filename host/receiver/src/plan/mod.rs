@@ -61,7 +61,7 @@ impl CellPlan {
             config: cell_config,
             ues,
             pcfich: Pcfich::new(&cell),
-            pbch: mib.and_then(|mib| PbchStart::new(&cell, mib)),
+            pbch: mib.map(|mib| PbchStart::new(&cell, mib)),
             pdcch: Default::default(),
             spdcch: RwLock::default(),
         };

@@ -4,8 +4,9 @@
 use goshawk_lte::{Bandwidth, Cell, Duplex, Payload, Ports, SUBCARRIER_HZ, SubframeKind};
 use rayon::prelude::*;
 
+use super::View;
 use super::references::References;
-use super::sss::{Centre, Identity};
+use super::sss::Identity;
 use super::{Search, mib};
 use crate::estimate::{Estimator, FrontEnd, LoopGains, Measurement, Scratch};
 use crate::signal::{Band, Baseband, Clock};
@@ -61,19 +62,19 @@ pub(super) fn half_width_hz(bandwidth: Bandwidth) -> f64 {
 /// The front end for the centre of a cell, with its MIB if one can be read.
 pub(super) fn read_centre(
     identity: Identity,
-    centre: Centre<'_>,
+    view: View<'_>,
 ) -> Option<(FrontEnd, Option<mib::Reading>, References)> {
     let mut front =
-        FrontEnd::new(Cell { ports: Ports::Two, ..identity.cell }, centre.tuning, identity.clock);
-    let counts = identity.clock.whole_subframes(centre.span);
-    let references = References::measure(&front, centre.baseband, counts);
+        FrontEnd::new(Cell { ports: Ports::Two, ..identity.cell }, view.tuning, identity.clock);
+    let counts = identity.clock.whole_subframes(view.span);
+    let references = References::measure(&front, view.baseband, counts);
     let both_ports = references.of_ring(Bandwidth::Prb6).significance();
     if references.of_port(0).significance().max(both_ports) < PROMISING {
         return None;
     }
     front.cell.ports = references.ports();
-    train(&mut front, centre);
-    let reading = mib::read(&front, centre);
+    train(&mut front, view);
+    let reading = mib::read(&front, view);
     if let Some(reading) = reading {
         front.ofdm.set_clock(Clock { epoch: reading.epoch, ..*front.clock() });
     }
@@ -81,8 +82,8 @@ pub(super) fn read_centre(
 }
 
 impl Search<'_> {
-    pub(super) fn confirm(&self, identity: Identity, centre: Centre<'_>) -> Option<Acquired> {
-        let (narrow, reading, references) = read_centre(identity, centre)?;
+    pub(super) fn confirm(&self, identity: Identity, view: View<'_>) -> Option<Acquired> {
+        let (narrow, reading, references) = read_centre(identity, view)?;
         let clock = *narrow.clock();
         let mut cell = identity.cell;
         if let Some(mib::Reading { mib, ports, .. }) = reading {
@@ -134,7 +135,7 @@ impl Search<'_> {
         } else {
             Bandwidth::Prb6
         };
-        let direct = self.window.tuning().filter(|tuning| {
+        let direct = Some(self.window.tuning()).filter(|tuning| {
             (bandwidth.subcarriers() + 1..=bandwidth.fft_size()).contains(&tuning.fft_size)
         });
         let neighbour = self.cells.iter().find(|known| {
@@ -145,7 +146,7 @@ impl Search<'_> {
             .unwrap_or_else(|| self.channeliser.band(clock.frequency_hz, bandwidth));
         let extracted = direct.is_none().then(|| self.spectra().extract(&band));
         let extracted = extracted.as_ref().map(|extracted| extracted.band(0));
-        let centre = Centre {
+        let view = View {
             baseband: extracted
                 .as_ref()
                 .map_or(self.window as &dyn Baseband, |extracted| extracted),
@@ -153,13 +154,10 @@ impl Search<'_> {
             span: &self.span,
         };
 
-        let mut front = FrontEnd::new(Cell { bandwidth, ..cell }, centre.tuning, clock);
-        train(&mut front, centre);
-        let references = References::measure(
-            &front,
-            centre.baseband,
-            front.clock().whole_subframes(centre.span),
-        );
+        let mut front = FrontEnd::new(Cell { bandwidth, ..cell }, view.tuning, clock);
+        train(&mut front, view);
+        let references =
+            References::measure(&front, view.baseband, front.clock().whole_subframes(view.span));
         let is_overridden = self.options.bandwidth.is_some();
         let outermost =
             if is_overridden { references.of_port(0) } else { references.of_ring(bandwidth) };
@@ -168,9 +166,21 @@ impl Search<'_> {
             return None;
         }
         if cell.duplex == Duplex::Tdd {
-            front.tdd = self.options.config.cell(cell.pci).tdd_config.or(references.tdd_config());
+            // Cells on one carrier must switch together, and the strongest shows best when.
+            let shared = self
+                .cells
+                .iter()
+                .find(|known| known.is_at(clock.frequency_hz))
+                .and_then(|known| known.front.tdd);
+            front.tdd = self
+                .options
+                .config
+                .cell(cell.pci)
+                .tdd_config
+                .or(shared)
+                .or(references.tdd_config());
         }
-        let coherence = train(&mut front, centre);
+        let coherence = train(&mut front, view);
         front.antennas = self.window.antennas();
         Some(Acquired { cell, front, band: direct.is_none().then_some(band), mib, coherence })
     }
@@ -182,14 +192,14 @@ impl Search<'_> {
 }
 
 /// Fits `front` to the span, and returns the mean coherence of a subframe.
-fn train(front: &mut FrontEnd, centre: Centre<'_>) -> f32 {
+pub(super) fn train(front: &mut FrontEnd, view: View<'_>) -> f32 {
     let mut coherence = 0.0;
     // The second pass measures the delay profile with the first one's timing.
     for _ in 0..2 {
-        let counts = front.clock().whole_subframes(centre.span).into_par_iter();
+        let counts = front.clock().whole_subframes(view.span).into_par_iter();
         let measure = |scratch: &mut Scratch, count: i64| {
             let mut measurement = Measurement::default();
-            Estimator::new(front, centre.baseband, count, 0..1, scratch, &mut measurement);
+            Estimator::new(front, view.baseband, count, 0..1, scratch, &mut measurement);
             measurement
         };
         let measurements: Vec<Measurement> = counts

@@ -6,7 +6,7 @@ use goshawk_lte::pbch::{self, FRAMES, MIB_BITS, Mib};
 use goshawk_lte::sequence::Gold;
 use goshawk_lte::{Payload, Ports, SubframeTime};
 
-use super::sss::Centre;
+use super::View;
 use crate::estimate::{Estimator, FrontEnd, Measurement, Scratch};
 
 /// The circular buffer of a MIB.
@@ -30,12 +30,18 @@ impl Reading {
     }
 }
 
+/// `payload` as the cell sends it in frame `sfn`. Its last ten bits need not be zero.
+pub(crate) fn in_frame(payload: Payload, sfn: usize) -> Payload {
+    const SFN_SHIFT: usize = Payload::MAX_BITS - 14;
+    let others = payload.left_aligned() & !(0xFF << SFN_SHIFT);
+    Payload::from_left_aligned(others | ((sfn / FRAMES) as u128) << SFN_SHIFT, MIB_BITS)
+}
+
 /// The best MIB in the span, for any number of ports.
-pub(super) fn read(front: &FrontEnd, centre: Centre<'_>) -> Option<Reading> {
+pub(super) fn read(front: &FrontEnd, view: View<'_>) -> Option<Reading> {
     let clock = front.clock();
     // A recording of 10 ms may hold its PBCH in two pieces, at either end.
-    let touched =
-        clock.first_from(centre.span.start as f64) - 1..clock.first_from(centre.span.end as f64);
+    let touched = clock.touched_subframes(view.span);
     let frames: Vec<i64> = touched.filter(|&count| clock.time(count).subframe() == 0).collect();
     let scrambling: Vec<u8> = Gold::new(front.cell.pci.get().into())
         .take(FRAMES * pbch::bits_per_frame(front.cell.cp))
@@ -44,7 +50,7 @@ pub(super) fn read(front: &FrontEnd, centre: Centre<'_>) -> Option<Reading> {
     for ports in Ports::ALL {
         let mut front = front.clone();
         front.cell.ports = ports;
-        let soft_bits = demodulate(&front, centre, &frames);
+        let soft_bits = demodulate(&front, view, &frames);
         // Each frame in turn is taken to be the first of the four, also those before the span.
         for first in 1 - FRAMES as i64..frames.len() as i64 {
             let quarters = (0..FRAMES).filter_map(|quarter| {
@@ -64,14 +70,14 @@ pub(super) fn read(front: &FrontEnd, centre: Centre<'_>) -> Option<Reading> {
     readings.into_iter().max_by(|a, b| a.quality.total_cmp(&b.quality))
 }
 
-fn demodulate(front: &FrontEnd, centre: Centre<'_>, frames: &[i64]) -> Vec<Vec<f32>> {
+fn demodulate(front: &FrontEnd, view: View<'_>, frames: &[i64]) -> Vec<Vec<f32>> {
     let res = pbch::res(front.cell.pci, front.cell.cp, front.cell.bandwidth);
     let symbols = front.cell.cp.symbols_per_slot()..front.cell.cp.symbols_per_slot() + 4;
     let (mut scratch, mut measurement) = (Scratch::default(), Measurement::default());
     let frame = |&count: &i64| {
         let mut estimator = Estimator::new(
             front,
-            centre.baseband,
+            view.baseband,
             count,
             symbols.clone(),
             &mut scratch,

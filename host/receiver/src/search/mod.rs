@@ -4,6 +4,7 @@
 //! anywhere. Once one is known, the others almost surely lie on its raster, and are looked for
 //! with more patience there.
 
+mod cancel;
 mod confirm;
 mod mib;
 mod pss;
@@ -17,11 +18,13 @@ use goshawk_lte::{Bandwidth, sync};
 
 pub(crate) use confirm::Acquired;
 use confirm::half_width_hz;
+pub(crate) use mib::in_frame as mib_in_frame;
 use pss::{HALF_FRAME_S, Peak, PssSearch};
-use sss::{Beacon, Centre};
+use sss::Beacon;
 
 use crate::Options;
-use crate::signal::{Channeliser, Clock, Spectra, Window};
+use crate::estimate::{Cleaned, Replica};
+use crate::signal::{Baseband, Channelised, Channeliser, Clock, Spectra, Tuning, Window};
 
 const RASTER_HZ: f64 = 100e3;
 /// The PSS loses at most 1 dB between frequencies this many to the raster.
@@ -41,6 +44,33 @@ pub(crate) enum Effort {
     Thorough,
     /// At the known carriers, and at a share of the rest that changes with the number given.
     Glance(usize),
+}
+
+/// A span of the recording, as one baseband shows it.
+#[derive(Clone, Copy)]
+struct View<'a> {
+    baseband: &'a dyn Baseband,
+    tuning: Tuning,
+    /// In samples of the recording.
+    span: &'a Range<i64>,
+}
+
+/// The central 6 PRBs at one frequency, and the known cells in them.
+struct Carrier {
+    frequency_hz: f64,
+    samples: Channelised,
+    tuning: Tuning,
+    span: Range<i64>,
+    replicas: Vec<Replica>,
+}
+
+impl Carrier {
+    /// Calls `look` with the samples less the known cells.
+    fn examine<T>(&self, look: impl FnOnce(View<'_>) -> T) -> T {
+        let cleaned =
+            Cleaned { baseband: &self.samples.band(0), replicas: self.replicas.iter().collect() };
+        look(View { baseband: &cleaned, tuning: self.tuning, span: &self.span })
+    }
 }
 
 /// One search of a span.
@@ -94,28 +124,31 @@ impl<'a> Search<'a> {
         self.cells.split_off(known_count)
     }
 
-    /// Finds the timing of a known cell afresh. Its frequency and clock rate are taken as they were.
-    pub(crate) fn relock(self, known: &Acquired) -> Option<Clock> {
+    /// Finds the timing of a known cell afresh, under the `stronger` ones on its carrier. Its
+    /// frequency and clock rate are taken as they were.
+    pub(crate) fn relock(mut self, known: &Acquired, stronger: Vec<Acquired>) -> Option<Clock> {
         let (cell, old) = (known.cell, *known.front.clock());
-        let pss = PssSearch::new(self.window, &self.span, 5.0 * old.period, 4);
-        let mut peaks = pss.sweep(&[old.frequency_hz], 4);
-        peaks.retain(|peak| peak.sector == cell.pci.sector());
-        if peaks.is_empty() {
-            return None;
-        }
-        self.at_centre(old.frequency_hz, |centre| {
-            let identities = peaks.iter().flat_map(|&peak| {
-                centre.identify(centre.align(Beacon { peak, period: old.period }, &[0.0]).0)
-            });
-            identities.filter(|identity| identity.cell.pci == cell.pci).find_map(|mut identity| {
+        self.cells = stronger;
+        self.carrier(old.frequency_hz).examine(|view| {
+            let mut peaks = PssSearch::new(view, 5.0 * old.period, 4).sweep(&[old.frequency_hz], 4);
+            peaks.extend(
+                self.cells
+                    .first()
+                    .into_iter()
+                    .flat_map(|strongest| self.synchronous_peaks(strongest)),
+            );
+            peaks.retain(|peak| peak.sector == cell.pci.sector());
+            let beacons =
+                peaks.iter().map(|&peak| view.align(Beacon { peak, period: old.period }, &[0.0]).0);
+            let mut identities = beacons
+                .flat_map(|beacon| view.identify(beacon))
+                .filter(|identity| identity.cell.pci == cell.pci);
+            identities.find_map(|mut identity| {
                 identity.clock.frequency_hz = old.frequency_hz;
-                let (front, reading, _) = confirm::read_centre(identity, centre)?;
+                let (front, reading, _) = confirm::read_centre(identity, view)?;
                 let mut clock = Clock { frequency_hz: old.frequency_hz, ..*front.clock() };
-                clock.correct(
-                    clock.first_from((self.span.start + self.span.end) as f64 / 2.0) as f64,
-                    0.0,
-                    old.period - clock.period,
-                );
+                let middle = clock.first_from((self.span.start + self.span.end) as f64 / 2.0);
+                clock.correct(middle as f64, 0.0, old.period - clock.period);
                 (reading.is_some() || known.mib.is_none()).then_some(clock)
             })
         })
@@ -152,9 +185,9 @@ impl<'a> Search<'a> {
 
     /// The known carriers for further cells, and their raster for further carriers.
     fn sweep_beside_known_carriers(&mut self, effort: Effort, is_confined: bool) {
-        let (on_carrier, on_raster) = if effort == Effort::Thorough { (16, 4) } else { (2, 1) };
-        let pss = self.pss_search(on_carrier);
+        let (on_carrier, on_raster) = if effort == Effort::Thorough { (16, 4) } else { (4, 1) };
         if !is_confined {
+            let pss = self.pss_search(on_raster);
             let mut frequencies = self.raster(self.cells[0].frequency_hz());
             frequencies.retain(|&frequency_hz| {
                 effort == Effort::Thorough || !self.is_covered(frequency_hz)
@@ -168,26 +201,33 @@ impl<'a> Search<'a> {
         }
         let mut index = 0;
         while let Some(known) = self.cells.get(index) {
-            let (cell, clock) = (known.cell, *known.front.clock());
-            if !self.cells[..index].iter().any(|earlier| earlier.is_at(clock.frequency_hz)) {
-                // A synchronous neighbour's peak can drown in the known cell's.
-                let first = clock.first_from(self.span.start as f64);
-                let half_frame = first + (5 - clock.time(first).subframe() as i64 % 5) % 5;
-                let sample =
-                    clock.symbol_start(cell.cp, half_frame, sss::pss_symbol(cell.duplex, cell.cp));
-                let synchronous = (0..3).map(|sector| Peak {
-                    frequency_hz: clock.frequency_hz,
-                    sector,
-                    sample,
-                    contrast: 0.0,
+            let frequency_hz = known.frequency_hz();
+            if !self.cells[..index].iter().any(|earlier| earlier.is_at(frequency_hz)) {
+                let carrier = self.carrier(frequency_hz);
+                let mut peaks = carrier.examine(|view| {
+                    PssSearch::new(view, 5.0 * self.period(), on_carrier)
+                        .sweep(&[frequency_hz], on_carrier)
                 });
+                peaks.extend(self.synchronous_peaks(known));
                 self.tried.clear();
-                self.follow_up(
-                    pss.sweep(&[clock.frequency_hz], on_carrier).into_iter().chain(synchronous),
-                );
+                self.follow_up(peaks, Some(carrier));
             }
             index += 1;
         }
+    }
+
+    /// Where the PSS of a synchronous neighbour would be, which can drown in the known cell's.
+    fn synchronous_peaks(&self, known: &Acquired) -> [Peak; 3] {
+        let (cell, clock) = (known.cell, known.front.clock());
+        let first = clock.first_from(self.span.start as f64);
+        let half_frame = first + (5 - clock.time(first).subframe() as i64 % 5) % 5;
+        let sample = clock.symbol_start(cell.cp, half_frame, sss::pss_symbol(cell.duplex, cell.cp));
+        [0, 1, 2].map(|sector| Peak {
+            frequency_hz: clock.frequency_hz,
+            sector,
+            sample,
+            contrast: 0.0,
+        })
     }
 
     fn sweep(&mut self, pss: &PssSearch, frequencies_hz: &[f64], half_frames: usize) {
@@ -196,10 +236,11 @@ impl<'a> Search<'a> {
             .copied()
             .filter(|&frequency_hz| !self.is_alias(frequency_hz))
             .collect();
-        self.follow_up(pss.sweep(&clear, half_frames).into_iter());
+        self.follow_up(pss.sweep(&clear, half_frames), None);
     }
 
-    fn follow_up(&mut self, peaks: impl Iterator<Item = Peak>) {
+    /// `carrier` saves extracting it again for peaks at its frequency.
+    fn follow_up(&mut self, peaks: Vec<Peak>, mut carrier: Option<Carrier>) {
         let mut false_peaks = 0;
         for peak in peaks {
             if self.is_alias(peak.frequency_hz)
@@ -208,7 +249,18 @@ impl<'a> Search<'a> {
                 continue;
             }
             self.tried.push(peak);
-            if !self.add_cells_at(peak) {
+            let known = self.cells.iter().find(|known| known.is_at(peak.frequency_hz));
+            let peak = Peak {
+                frequency_hz: known.map_or(peak.frequency_hz, Acquired::frequency_hz),
+                ..peak
+            };
+            let is_known = known.is_some();
+            carrier.take_if(|carrier| carrier.frequency_hz != peak.frequency_hz);
+            let examined = carrier.get_or_insert_with(|| self.carrier(peak.frequency_hz));
+            if examined.examine(|view| self.add_cells_at(peak, is_known, view)) {
+                // The next peak is examined without the new cell.
+                carrier = None;
+            } else {
                 false_peaks += 1;
                 if false_peaks == MOST_FALSE_PEAKS {
                     return;
@@ -218,41 +270,33 @@ impl<'a> Search<'a> {
     }
 
     /// Whether `peak` led to a new cell.
-    fn add_cells_at(&mut self, peak: Peak) -> bool {
-        let carrier = self
-            .cells
-            .iter()
-            .find(|known| known.is_at(peak.frequency_hz))
-            .map(|known| *known.front.clock());
-        let frequency_hz = carrier.map_or(peak.frequency_hz, |clock| clock.frequency_hz);
-        let band = self.channeliser.band(frequency_hz, Bandwidth::Prb6);
-        let (extracted, span) = (self.spectra().extract(&band), self.span.clone());
-        let centre = Centre { baseband: &extracted.band(0), tuning: band.tuning(), span: &span };
-
-        let beacon = Beacon { peak: Peak { frequency_hz, ..peak }, period: self.period() };
+    fn add_cells_at(&mut self, peak: Peak, is_on_known_carrier: bool, view: View<'_>) -> bool {
+        let (beacon, frequency_hz) = (Beacon { peak, period: self.period() }, peak.frequency_hz);
         let beacon =
-            if carrier.is_some() { centre.align(beacon, &[0.0]).0 } else { centre.refine(beacon) };
+            if is_on_known_carrier { view.align(beacon, &[0.0]).0 } else { view.refine(beacon) };
         let before = self.cells.len();
-        for mut identity in centre.identify(beacon) {
+        for mut identity in view.identify(beacon) {
             let sibling = self.cells.iter().find(|known| known.is_at(frequency_hz));
             identity.clock.frequency_hz =
                 sibling.map_or(identity.clock.frequency_hz, Acquired::frequency_hz);
             if !self.cells.iter().any(|known| {
                 known.cell.pci == identity.cell.pci && known.is_at(identity.clock.frequency_hz)
             }) {
-                self.cells.extend(self.confirm(identity, centre));
+                self.cells.extend(self.confirm(identity, view));
             }
         }
         self.cells.len() > before
     }
 
-    fn at_centre<T>(&self, frequency_hz: f64, examine: impl FnOnce(Centre<'_>) -> T) -> T {
+    fn carrier(&self, frequency_hz: f64) -> Carrier {
         let band = self.channeliser.band(frequency_hz, Bandwidth::Prb6);
-        examine(Centre {
-            baseband: &self.spectra().extract(&band).band(0),
-            tuning: band.tuning(),
-            span: &self.span,
-        })
+        let (samples, tuning, span) =
+            (self.spectra().extract(&band), band.tuning(), self.span.clone());
+        let mut carrier = Carrier { frequency_hz, samples, tuning, span, replicas: Vec::new() };
+        carrier.replicas = carrier.examine(|view| {
+            cancel::replicas(self.cells.iter().filter(|known| known.is_at(frequency_hz)), view)
+        });
+        carrier
     }
 
     fn spectra(&self) -> &Spectra<'a> {
@@ -260,7 +304,8 @@ impl<'a> Search<'a> {
     }
 
     fn pss_search(&self, half_frames: usize) -> PssSearch {
-        PssSearch::new(self.window, &self.span, 5.0 * self.period(), half_frames)
+        let whole = View { baseband: self.window, tuning: self.window.tuning(), span: &self.span };
+        PssSearch::new(whole, 5.0 * self.period(), half_frames)
     }
 
     /// Samples in a subframe. All cells share the radio's clock error.

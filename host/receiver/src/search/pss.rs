@@ -1,16 +1,15 @@
-//! Looks for the PSS at any number of frequencies in a wide recording.
+//! Looks for the PSS at any number of frequencies.
 //!
 //! Each half frame is transformed once. A frequency then costs one slice of that spectrum, and
 //! for each sector a product and a short inverse transform.
-
-use std::ops::Range;
 
 use goshawk_lte::{SUBCARRIER_HZ, sync};
 use num_complex::Complex32;
 use rayon::prelude::*;
 
+use super::View;
 use crate::signal::vector::{self, vectorised};
-use crate::signal::{Baseband, Fft, FftBuffers, Window, copy_bins, phasor};
+use crate::signal::{Fft, FftBuffers, Tuning, copy_bins};
 
 pub(super) const HALF_FRAME_S: f64 = 5e-3;
 /// Correlation samples in a segment, at a little over 1 Msps.
@@ -34,7 +33,8 @@ pub(super) struct Peak {
 
 /// The spectra of consecutive half frames.
 pub(super) struct PssSearch {
-    rate_hz: f64,
+    tuning: Tuning,
+    /// In samples of the recording.
     first_sample: i64,
     half_frame: f64,
     segments: Vec<Vec<Complex32>>,
@@ -51,24 +51,22 @@ struct Scratch {
 }
 
 impl PssSearch {
-    /// Takes up to `half_frames` of `half_frame` samples each from the start of `span`.
-    pub(super) fn new(
-        window: &Window,
-        span: &Range<i64>,
-        half_frame: f64,
-        half_frames: usize,
-    ) -> Self {
-        let forward = Fft::forward(segment_len(window.rate_hz()));
+    /// Takes up to `half_frames` of `half_frame` samples each from the start of the span.
+    pub(super) fn new(view: View<'_>, half_frame: f64, half_frames: usize) -> Self {
+        let View { baseband, tuning, span } = view;
+        let rate_hz = tuning.rate_hz * tuning.ratio;
+        let forward = Fft::forward(segment_len(rate_hz));
         let held = ((span.end - span.start) as f64 / half_frame + 0.5) as usize;
         let segment = |index: usize| {
-            let start = span.start + (index as f64 * half_frame).round() as i64;
+            let start =
+                ((span.start as f64 + index as f64 * half_frame) * tuning.ratio).round() as i64;
             whitened(
-                forward.run(&mut FftBuffers::default(), |samples| window.fill(start, 0, samples)),
+                forward.run(&mut FftBuffers::default(), |samples| baseband.fill(start, 0, samples)),
             )
         };
-        let lag_s = forward.len() as f64 / window.rate_hz() / LAGS as f64;
+        let lag_s = forward.len() as f64 / rate_hz / LAGS as f64;
         Self {
-            rate_hz: window.rate_hz(),
+            tuning,
             first_sample: span.start,
             half_frame,
             segments: (0..held.clamp(1, half_frames)).into_par_iter().map(segment).collect(),
@@ -104,7 +102,8 @@ impl PssSearch {
         /// Echoes and side lobes of a peak lie within this many lags.
         const SKIRT: usize = 5;
         let segment_len = segments[0].len() as f64;
-        let centre = (frequency_hz / self.rate_hz * segment_len).round();
+        let Tuning { rate_hz, ratio, centre_hz, .. } = self.tuning;
+        let centre = ((frequency_hz - centre_hz) / (rate_hz * ratio) * segment_len).round();
         scratch.sums.clear();
         scratch.sums.resize(3 * LAGS, 0.0);
         for segment in segments {
@@ -112,7 +111,7 @@ impl PssSearch {
             add_contrast(&scratch.powers, &mut scratch.sums);
         }
 
-        let samples_per_lag = segment_len / LAGS as f64;
+        let samples_per_lag = segment_len / ratio / LAGS as f64;
         let lags = (self.half_frame / samples_per_lag).ceil() as usize;
         let middle = self.first_sample as f64 + ((segments.len() - 1) / 2) as f64 * self.half_frame;
         let mut peaks = Vec::new();
@@ -176,16 +175,13 @@ fn whitened(spectrum: &mut [Complex32]) -> Vec<Complex32> {
 
 fn template(sector: usize, lag_s: f64) -> Vec<Complex32> {
     let turns_per_lag = lag_s * SUBCARRIER_HZ;
-    let values = sync::pss(sector);
     let mut buffers = FftBuffers::default();
     let spectrum = Fft::forward(LAGS).run(&mut buffers, |samples| {
-        for (lag, sample) in
-            samples[..turns_per_lag.recip().round() as usize].iter_mut().enumerate()
-        {
-            let tone = |(bin, value): (i64, &Complex32)| {
-                value * phasor(turns_per_lag * (bin * lag as i64) as f64)
-            };
-            *sample = super::sync_bins().zip(&values).map(tone).sum();
+        let symbol = &mut samples[..turns_per_lag.recip().round() as usize];
+        for (bin, value) in super::sync_bins().zip(sync::pss(sector)) {
+            let mut tone = vec![value; symbol.len()];
+            vector::rotate(&mut tone, Complex32::ONE, turns_per_lag * bin as f64);
+            vector::add_scaled(symbol, &tone, 1.0);
         }
     });
     spectrum.rotate_left(LAGS / 2);

@@ -2,16 +2,14 @@
 
 use std::array;
 use std::f64::consts::TAU;
-use std::ops::Range;
 use std::sync::LazyLock;
 
 use goshawk_lte::{Bandwidth, Cell, CyclicPrefix, Duplex, Pci, Ports, SubframeTime, sync};
 use num_complex::Complex32;
 
+use super::View;
 use super::pss::Peak;
-use crate::signal::{
-    Baseband, Clock, Fft, FftBuffers, Ofdm, Tuning, place_in_symbol, vector, wrapped,
-};
+use crate::signal::{Clock, Fft, FftBuffers, Ofdm, place_in_symbol, vector, wrapped};
 
 /// The score that noise reaches in one of about fifty tries of all identities and structures.
 const LEAST_SCORE: f32 = 11.0;
@@ -36,14 +34,6 @@ pub(super) struct Identity {
     pub(super) cell: Cell,
     pub(super) clock: Clock,
     score: f32,
-}
-
-/// The central 6 PRBs of a possible carrier.
-#[derive(Clone, Copy)]
-pub(super) struct Centre<'a> {
-    pub(super) baseband: &'a dyn Baseband,
-    pub(super) tuning: Tuning,
-    pub(super) span: &'a Range<i64>,
 }
 
 /// A PSS that repeats every half frame.
@@ -71,7 +61,7 @@ impl Beacon {
     }
 }
 
-impl Centre<'_> {
+impl View<'_> {
     /// Refines the timing, the clock rate and the frequency of a peak on an unknown carrier.
     pub(super) fn refine(self, mut beacon: Beacon) -> Beacon {
         const STEP_HZ: f64 = 4000.0;
@@ -198,9 +188,7 @@ impl Centre<'_> {
 
     /// The counts of the subframes 0 and 5 whose synchronisation signals may lie in the span.
     fn half_frames(self, clock: &Clock) -> impl Iterator<Item = i64> + use<> {
-        let counts =
-            clock.first_from(self.span.start as f64) - 1..clock.first_from(self.span.end as f64);
-        counts.filter(|count| count % 5 == 0)
+        clock.touched_subframes(self.span).filter(|count| count % 5 == 0)
     }
 
     fn receive(self, ofdm: &Ofdm, symbol: (i64, i32), buffers: &mut FftBuffers) -> SyncValues {

@@ -57,6 +57,11 @@ impl Clock {
             ..self.first_from(samples.end as f64 + slack) - 1
     }
 
+    /// The subframes that have any part in `samples`.
+    pub(crate) fn touched_subframes(&self, samples: &Range<i64>) -> Range<i64> {
+        self.first_from(samples.start as f64) - 1..self.first_from(samples.end as f64)
+    }
+
     /// Moves subframe `pivot` later by `shift` samples, and lengthens every subframe by `stretch`.
     pub(crate) fn correct(&mut self, pivot: f64, shift: f64, stretch: f64) {
         self.origin += shift - pivot * stretch;

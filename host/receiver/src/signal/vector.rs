@@ -1,7 +1,7 @@
 //! The receiver's inner loops, written so that the compiler vectorises them, and compiled once
 //! for each instruction set. Sums use a fixed number of lanes, so their rounding is the same on all.
 
-use bytemuck::{cast_slice, cast_slice_mut};
+use bytemuck::{Pod, cast_slice, cast_slice_mut};
 use goshawk_engine::Iq;
 use num_complex::{Complex32, Complex64};
 
@@ -23,13 +23,39 @@ pub(crate) fn multiply(values: &mut [Complex32], factors: &[Complex32]) {
     );
 }
 
-/// `out[i] += weight * values[i]`.
-pub(crate) fn add_scaled(out: &mut [Complex32], values: &[Complex32], weight: f32) {
+/// Makes `values` that many zeros.
+pub(crate) fn zeroed<T: Pod>(values: &mut Vec<T>, len: usize) {
+    values.clear();
+    values.resize(len, T::zeroed());
+}
+
+/// `out[i] += weight * values[i]`, for real or complex numbers.
+pub(crate) fn add_scaled<T: Pod>(out: &mut [T], values: &[T], weight: f32) {
     let (out, values): (&mut [f32], &[f32]) = (cast_slice_mut(out), cast_slice(values));
     vectorised(
         #[inline(always)]
         || out.iter_mut().zip(values).for_each(|(out, value)| *out += weight * value),
     );
+}
+
+/// `out[i] += |values[i]|^2`.
+pub(crate) fn add_power(out: &mut [f32], values: &[Complex32]) {
+    vectorised(
+        #[inline(always)]
+        || out.iter_mut().zip(values).for_each(|(out, value)| *out += value.norm_sqr()),
+    );
+}
+
+/// Adds `weight` times the mean of `values` from `i - reach` to `i + reach`; at the ends the
+/// window stays within them.
+pub(crate) fn add_moving_mean(out: &mut [f32], values: &[f32], reach: usize, weight: f32) {
+    let (width, len) = (2 * reach + 1, values.len());
+    let weight = weight / width as f32;
+    (0..width).for_each(|shift| add_scaled(&mut out[reach..len - reach], &values[shift..], weight));
+    for (edge, window) in [(0..reach, 0), (len - reach..len, len - width)] {
+        let sum: f32 = values[window..window + width].iter().sum();
+        out[edge].iter_mut().for_each(|out| *out += weight * sum);
+    }
 }
 
 /// `values[i] *= start * exp(2 pi j turns i)`.
@@ -88,6 +114,10 @@ pub(crate) fn correlate(a: &[Complex32], b: &[Complex32]) -> Complex32 {
 /// The sum of the squared magnitudes.
 pub(crate) fn energy(values: &[Complex32]) -> f32 {
     sum_of(cast_slice(values), |value| value * value)
+}
+
+pub(crate) fn mean(values: &[f32]) -> f32 {
+    sum_of(values, |value| value) / values.len() as f32
 }
 
 /// The sum of `term` over `values`.

@@ -150,16 +150,12 @@ impl Window {
         self.is_final
     }
 
-    /// How to demodulate straight from the recording, if a symbol is a whole number of its samples.
-    pub(crate) fn tuning(&self) -> Option<Tuning> {
+    /// The recording as a baseband. Its FFT size is 0 unless a symbol is a whole number of samples.
+    pub(crate) fn tuning(&self) -> Tuning {
         let symbol = self.rate_hz / SUBCARRIER_HZ;
-        let tuning = Tuning {
-            rate_hz: self.rate_hz,
-            ratio: 1.0,
-            centre_hz: 0.0,
-            fft_size: symbol.round() as usize,
-        };
-        ((symbol.round() / symbol - 1.0).abs() < 1e-5).then_some(tuning)
+        let fft_size =
+            if (symbol.round() / symbol - 1.0).abs() < 1e-5 { symbol.round() as usize } else { 0 };
+        Tuning { rate_hz: self.rate_hz, ratio: 1.0, centre_hz: 0.0, fft_size }
     }
 
     /// The first sample at or after `sample` that is in no gap.
