@@ -30,6 +30,8 @@ impl LoopGains {
     /// Takes everything from one long stretch.
     pub(crate) const TRAINING: Self =
         Self { timing: 1.0, slope: 1.0, integral: 0.0, frequency: 1.0, statistics: 1.0 };
+    /// The same where the clock rate is known already: all cells share the radio's error.
+    pub(crate) const TRAINING_AT_KNOWN_RATE: Self = Self { slope: 0.0, ..Self::TRAINING };
     /// Follows a cell from one short stretch to the next.
     pub(crate) const TRACKING: Self =
         Self { timing: 0.6, slope: 0.0, integral: 0.1, frequency: 0.6, statistics: 0.3 };

@@ -7,7 +7,7 @@ use super::View;
 use super::confirm::{Acquired, train};
 use super::mib;
 use crate::estimate::{
-    Cleaned, Estimator, FrontEnd, Measurement, PortMix, Rebuilder, Replica, Scratch,
+    Cleaned, Estimator, FrontEnd, LoopGains, Measurement, PortMix, Rebuilder, Replica, Scratch,
 };
 
 /// A weaker cell than this hides nothing, and would be rebuilt mostly from noise.
@@ -31,7 +31,7 @@ fn replicas_of(known: &Acquired, view: View<'_>) -> Vec<Replica> {
     let cell = Cell { bandwidth: Bandwidth::Prb6, ..known.cell };
     let mut front = FrontEnd::new(cell, view.tuning, *known.front.clock());
     front.tdd = known.front.tdd;
-    train(&mut front, view);
+    train(&mut front, view, LoopGains::TRAINING_AT_KNOWN_RATE);
 
     let sync_res = |symbol: usize| -> Vec<Re> {
         (0..sync::LEN)

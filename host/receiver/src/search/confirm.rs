@@ -63,6 +63,7 @@ pub(super) fn half_width_hz(bandwidth: Bandwidth) -> f64 {
 pub(super) fn read_centre(
     identity: Identity,
     view: View<'_>,
+    gains: LoopGains,
 ) -> Option<(FrontEnd, Option<mib::Reading>, References)> {
     let mut front =
         FrontEnd::new(Cell { ports: Ports::Two, ..identity.cell }, view.tuning, identity.clock);
@@ -73,7 +74,7 @@ pub(super) fn read_centre(
         return None;
     }
     front.cell.ports = references.ports();
-    train(&mut front, view);
+    train(&mut front, view, gains);
     let reading = mib::read(&front, view);
     if let Some(reading) = reading {
         front.ofdm.set_clock(Clock { epoch: reading.epoch, ..*front.clock() });
@@ -83,7 +84,7 @@ pub(super) fn read_centre(
 
 impl Search<'_> {
     pub(super) fn confirm(&self, identity: Identity, view: View<'_>) -> Option<Acquired> {
-        let (narrow, reading, references) = read_centre(identity, view)?;
+        let (narrow, reading, references) = read_centre(identity, view, self.gains())?;
         let clock = *narrow.clock();
         let mut cell = identity.cell;
         if let Some(mib::Reading { mib, ports, .. }) = reading {
@@ -155,7 +156,7 @@ impl Search<'_> {
         };
 
         let mut front = FrontEnd::new(Cell { bandwidth, ..cell }, view.tuning, clock);
-        train(&mut front, view);
+        train(&mut front, view, self.gains());
         let references =
             References::measure(&front, view.baseband, front.clock().whole_subframes(view.span));
         let is_overridden = self.options.bandwidth.is_some();
@@ -180,9 +181,13 @@ impl Search<'_> {
                 .or(shared)
                 .or(references.tdd_config());
         }
-        let coherence = train(&mut front, view);
+        let coherence = train(&mut front, view, self.gains());
         front.antennas = self.window.antennas();
         Some(Acquired { cell, front, band: direct.is_none().then_some(band), mib, coherence })
+    }
+
+    fn gains(&self) -> LoopGains {
+        if self.cells.is_empty() { LoopGains::TRAINING } else { LoopGains::TRAINING_AT_KNOWN_RATE }
     }
 
     fn holds(&self, frequency_hz: f64, bandwidth: Bandwidth) -> bool {
@@ -192,7 +197,7 @@ impl Search<'_> {
 }
 
 /// Fits `front` to the span, and returns the mean coherence of a subframe.
-pub(super) fn train(front: &mut FrontEnd, view: View<'_>) -> f32 {
+pub(super) fn train(front: &mut FrontEnd, view: View<'_>, gains: LoopGains) -> f32 {
     let mut coherence = 0.0;
     // The second pass measures the delay profile with the first one's timing.
     for _ in 0..2 {
@@ -206,7 +211,7 @@ pub(super) fn train(front: &mut FrontEnd, view: View<'_>) -> f32 {
             .filter(|&count| front.kind(count) != SubframeKind::Uplink)
             .map_init(Scratch::default, measure)
             .collect();
-        front.adapt(measurements.iter(), LoopGains::TRAINING);
+        front.adapt(measurements.iter(), gains);
         coherence =
             measurements.iter().map(|measurement| measurement.coherence.value()).sum::<f32>()
                 / measurements.len().max(1) as f32;

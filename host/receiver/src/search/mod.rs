@@ -23,7 +23,7 @@ use pss::{HALF_FRAME_S, Peak, PssSearch};
 use sss::Beacon;
 
 use crate::Options;
-use crate::estimate::{Cleaned, Replica};
+use crate::estimate::{Cleaned, LoopGains, Replica};
 use crate::signal::{Baseband, Channelised, Channeliser, Clock, Spectra, Tuning, Window};
 
 const RASTER_HZ: f64 = 100e3;
@@ -145,10 +145,9 @@ impl<'a> Search<'a> {
                 .filter(|identity| identity.cell.pci == cell.pci);
             identities.find_map(|mut identity| {
                 identity.clock.frequency_hz = old.frequency_hz;
-                let (front, reading, _) = confirm::read_centre(identity, view)?;
-                let mut clock = Clock { frequency_hz: old.frequency_hz, ..*front.clock() };
-                let middle = clock.first_from((self.span.start + self.span.end) as f64 / 2.0);
-                clock.correct(middle as f64, 0.0, old.period - clock.period);
+                let (front, reading, _) =
+                    confirm::read_centre(identity, view, LoopGains::TRAINING_AT_KNOWN_RATE)?;
+                let clock = Clock { frequency_hz: old.frequency_hz, ..*front.clock() };
                 (reading.is_some() || known.mib.is_none()).then_some(clock)
             })
         })
@@ -272,8 +271,12 @@ impl<'a> Search<'a> {
     /// Whether `peak` led to a new cell.
     fn add_cells_at(&mut self, peak: Peak, is_on_known_carrier: bool, view: View<'_>) -> bool {
         let (beacon, frequency_hz) = (Beacon { peak, period: self.period() }, peak.frequency_hz);
-        let beacon =
-            if is_on_known_carrier { view.align(beacon, &[0.0]).0 } else { view.refine(beacon) };
+        let drifts_ppm: Vec<f64> = match self.cells.is_empty() {
+            true => (-10..=10).map(|step| f64::from(step) * 10.0).collect(),
+            false => vec![0.0],
+        };
+        let beacon = view.align(beacon, &drifts_ppm).0;
+        let beacon = if is_on_known_carrier { beacon } else { view.tune(beacon) };
         let before = self.cells.len();
         for mut identity in view.identify(beacon) {
             let sibling = self.cells.iter().find(|known| known.is_at(frequency_hz));

@@ -14,8 +14,9 @@ use crate::signal::{Fft, FftBuffers, Tuning, copy_bins};
 pub(super) const HALF_FRAME_S: f64 = 5e-3;
 /// Correlation samples in a segment, at a little over 1 Msps.
 const LAGS: usize = 6144;
-/// A peak is judged against the mean power in blocks of this many lags, about one symbol.
-const BLOCK: usize = 64;
+/// A peak is judged against the mean power in three blocks of this many lags. That is under a
+/// symbol, since the PSS can be much weaker or stronger than the symbols beside it.
+const BLOCK: usize = 16;
 /// The spectrum is flattened in steps of this many bins, about 24 kHz, so that narrow
 /// interferers and the spike at 0 Hz do not count.
 const WHITENING_BINS: usize = 128;
@@ -188,21 +189,25 @@ fn template(sector: usize, lag_s: f64) -> Vec<Complex32> {
     spectrum.iter().map(Complex32::conj).collect()
 }
 
-/// Adds each power over the greatest mean of its own and the two neighbouring blocks. That keeps
-/// the edges of bursts, as in an idle cell or a TDD uplink, from looking like peaks.
+/// Adds each power over the mean of all sectors around its lag.
 fn add_contrast(powers: &[f32], sums: &mut [f32]) {
-    let mut means = [1e-24; LAGS / BLOCK + 2];
-    for sector in powers.chunks_exact(LAGS) {
-        for (mean, block) in means[1..].iter_mut().zip(sector.chunks_exact(BLOCK)) {
-            *mean += vector::sum_of(block, |power| power) / (3 * BLOCK) as f32;
-        }
-    }
+    const BLOCKS: usize = LAGS / BLOCK;
+    let (powers, sums) = (powers.as_chunks::<BLOCK>().0, sums.as_chunks_mut::<BLOCK>().0);
     vectorised(
         #[inline(always)]
         || {
-            let blocks = sums.chunks_exact_mut(BLOCK).zip(powers.chunks_exact(BLOCK));
-            for ((sums, powers), near) in blocks.zip(means.windows(3).cycle()) {
-                let gain = near[0].max(near[1]).max(near[2]).recip();
+            let mut means = [1e-24; BLOCKS + 2];
+            for (block, mean) in means[1..=BLOCKS].iter_mut().enumerate() {
+                let [a, b, c] = [0, 1, 2].map(|sector| &powers[sector * BLOCKS + block]);
+                let halves: [f32; BLOCK / 2] = std::array::from_fn(|i| {
+                    a[i] + b[i] + c[i] + (a[i + BLOCK / 2] + b[i + BLOCK / 2] + c[i + BLOCK / 2])
+                });
+                *mean += halves.iter().sum::<f32>() / (9 * BLOCK) as f32;
+            }
+            (means[0], means[BLOCKS + 1]) = (means[1], means[BLOCKS]);
+            for ((sums, powers), near) in sums.iter_mut().zip(powers).zip(means.windows(3).cycle())
+            {
+                let gain = (near[0] + near[1] + near[2]).recip();
                 sums.iter_mut().zip(powers).for_each(|(sum, power)| *sum += gain * power);
             }
         },

@@ -62,11 +62,9 @@ impl Beacon {
 }
 
 impl View<'_> {
-    /// Refines the timing, the clock rate and the frequency of a peak on an unknown carrier.
-    pub(super) fn refine(self, mut beacon: Beacon) -> Beacon {
+    /// Refines the frequency of a peak on an unknown carrier.
+    pub(super) fn tune(self, mut beacon: Beacon) -> Beacon {
         const STEP_HZ: f64 = 4000.0;
-        let drifts_ppm: Vec<f64> = (-10..=10).map(|step| f64::from(step) * 10.0).collect();
-        beacon = self.align(beacon, &drifts_ppm).0;
         let [below, at, above] = [-STEP_HZ, 0.0, STEP_HZ].map(|offset_hz| {
             let peak = Peak { frequency_hz: beacon.peak.frequency_hz + offset_hz, ..beacon.peak };
             f64::from(self.align(Beacon { peak, ..beacon }, &[0.0]).1.ln())
