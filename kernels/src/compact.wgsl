@@ -20,8 +20,9 @@ fn main(@builtin(global_invocation_id) id: vec3<u32>) {
         return;
     }
     var count = reported_before(first);
-    var flags = extractBits(atomicLoad(&reported.flags[first / 32u]), first % 32u, COMPACTED_TOGETHER);
-    for (; flags != 0u; flags &= flags - 1u) {
+    let word = atomicLoad(&reported.flags[first / 32u]);
+    let own = extractBits(word, first % 32u, COMPACTED_TOGETHER);
+    for (var flags = own; flags != 0u; flags &= flags - 1u) {
         let verdict = verdicts[first + firstTrailingBit(flags)];
         results[job.verdicts + 2u * count] = verdict.payload;
         results[job.verdicts + 2u * count + 1u] = verdict.facts;

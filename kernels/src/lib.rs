@@ -42,7 +42,10 @@ impl Shader {
 
 macro_rules! shader {
     ($name:literal $(, $shared:literal)?) => {
-        Shader { name: $name, files: &[$(include_str!($shared),)? include_str!(concat!($name, ".wgsl"))] }
+        Shader {
+            name: $name,
+            files: &[$(include_str!($shared),)? include_str!(concat!($name, ".wgsl"))],
+        }
     };
 }
 

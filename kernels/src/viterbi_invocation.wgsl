@@ -14,7 +14,8 @@ const TOPS = 0x80808080u;
 
 alias Costs = array<vec4<u32>, 4>;
 
-// Where this invocation's survivors start in `trellis`. At up to 1728 bytes, they fit no chip.
+// Where this invocation's survivors start in `trellis`. At up to 1728 bytes each, those of a
+// workgroup do not fit its 16 KiB.
 var<private> survivors: u32;
 var<private> traced_steps: u32;
 
@@ -30,7 +31,8 @@ fn sent_ones(generator: u32, side: u32, bit4_shift: u32) -> vec4<u32> {
     let words = 8u * side + vec4(0u, 2u, 4u, 6u);
     let with_bit4 = select(0x01010000u, 0x01000100u, bit4_shift == 8u);
     let with_bit5 = with_bit4 ^ 0x00010100u;
-    let from_bytes = (((generator >> 4u) & 1u) * with_bit4) ^ (((generator >> 5u) & 1u) * with_bit5);
+    let taps = (vec2(generator) >> vec2(4u, 5u)) & vec2(1u);
+    let from_bytes = (taps.x * with_bit4) ^ (taps.y * with_bit5);
     return ((countOneBits(words & vec4(generator)) & vec4(1u)) * ONES) ^ vec4(from_bytes);
 }
 
@@ -126,7 +128,8 @@ fn decode(candidate: Candidate) {
     // Steps go in pairs. An odd count gets a first step without input, which changes no cost.
     for (var left = steps + (steps & 1u); left > 0u; left -= 2u) {
         let is_padding = left > steps;
-        costs = advance(costs, select(trellis[cell(candidate, row)], 0u, is_padding), left - 1u, 8u);
+        let first_inputs = select(trellis[cell(candidate, row)], 0u, is_padding);
+        costs = advance(costs, first_inputs, left - 1u, 8u);
         row = select(step_after(candidate, row), row, is_padding);
         costs = advance(costs, trellis[cell(candidate, row)], left - 2u, 16u);
         row = step_after(candidate, row);

@@ -1,13 +1,12 @@
 // Tail-biting Viterbi with a candidate per workgroup, and a butterfly per invocation.
 //
 // Inputs, path costs and survivors stay in workgroup memory. Invocations meet only at barriers, so
-// the subgroup size cannot matter; where a subgroup holds all 32, the barriers cost next to nothing.
+// the subgroup size cannot matter. Where one subgroup holds all 32, barriers are nearly free.
 
 const BUTTERFLIES = 32u;
 // Traceback ends at the block's first bit, so the steps before it leave no survivors.
 const MAX_AGE = MAX_BLOCK_BITS + MAX_WRAP;
 
-var<workgroup> shared_candidate: Candidate;
 var<workgroup> inputs: array<u32, MAX_BLOCK_BITS>;
 // The costs of the 64 states, twice: a step reads one half and writes the other.
 var<workgroup> costs: array<i32, 128>;
@@ -57,10 +56,9 @@ fn main(@builtin(workgroup_id) group: vec3<u32>, @builtin(local_invocation_index
         return;
     }
     if butterfly == 0u {
-        shared_candidate = candidate_in(slot);
         atomicStore(&best_rank, 0x7fffffff);
     }
-    let candidate = workgroupUniformLoad(&shared_candidate);
+    let candidate = candidate_in(slot);
     for (var row = butterfly; row < candidate.block_bits; row += BUTTERFLIES) {
         inputs[row] = trellis[cell(candidate, row)];
     }
