@@ -1,4 +1,4 @@
-//! The full search, from soft bits to verdicts, on the `cpu` engine and one core.
+//! The full search, from soft bits to verdicts, on one core.
 
 use goshawk_engine::workload::Workload;
 use goshawk_engine::{Backend, Batch, Decoded, Engine, EngineOptions, InstructionSet, reference};
@@ -27,7 +27,14 @@ impl FullSearch {
     pub fn new(instruction_set: InstructionSet, subframes: usize) -> Self {
         let mut options = EngineOptions::default();
         options.instruction_set = Some(instruction_set);
-        let engine = Backend::Cpu.open(&options).expect("the instruction set is available");
+        Self::on(Backend::Cpu.open(&options).expect("the instruction set is available"), subframes)
+    }
+
+    /// The search on any engine.
+    ///
+    /// # Panics
+    /// If a verdict is wrong.
+    pub fn on(engine: Box<dyn Engine>, subframes: usize) -> Self {
         let mut search = Self { engine, batch: batch(subframes), decoded: Decoded::default() };
         search.run();
         assert!(search.decoded == reference::decode(&search.batch), "a verdict is wrong");
@@ -41,6 +48,6 @@ impl FullSearch {
 
     /// Decodes the batch once.
     pub fn run(&mut self) {
-        self.engine.decode(&self.batch, &mut self.decoded).expect("the cpu engine cannot fail");
+        self.engine.decode(&self.batch, &mut self.decoded).expect("the engine works");
     }
 }

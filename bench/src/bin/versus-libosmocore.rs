@@ -1,17 +1,19 @@
 //! The full search on one core: how many times as fast as libosmocore each instruction set is.
 //!
 //! All contenders take turns in each round, so that they meet the same load and clock.
-//! Times are the thread's CPU time.
+//! Times are the thread's CPU time. The GPU engine runs on llvmpipe, a software adapter, and has
+//! two rows: the CPU time of all threads together, and the host's share of it.
 
 use std::hint::black_box;
 
-use cpu_time::ThreadTime;
+use cpu_time::{ProcessTime, ThreadTime};
 use goshawk_bench::full_search::{self, FullSearch, on_one_core};
 use goshawk_bench::libosmocore::Peer;
-use goshawk_engine::InstructionSet;
+use goshawk_engine::{Backend, EngineOptions, InstructionSet};
 
 const ROUNDS: usize = 101;
 const BATCH_SUBFRAMES: [usize; 2] = [1, 20];
+const GPU_SUBFRAMES: usize = 20;
 
 fn main() {
     on_one_core(compare);
@@ -23,12 +25,18 @@ fn compare() {
     for set in InstructionSet::available() {
         contenders.extend(BATCH_SUBFRAMES.map(|size| (set, size, FullSearch::new(set, size))));
     }
+    let mut gpu = on_llvmpipe().map(|search| (search, Vec::new(), Vec::new()));
     let mut peer_times = Vec::new();
     let mut times = vec![Vec::new(); contenders.len()];
     for _ in 0..ROUNDS {
         peer_times.push(nanoseconds_each(peer.decodes(), || peer.run(|bits| _ = black_box(bits))));
         for ((_, _, search), times) in contenders.iter_mut().zip(&mut times) {
             times.push(nanoseconds_each(search.decodes(), || search.run()));
+        }
+        if let Some((search, times, host_times)) = &mut gpu {
+            let start = ProcessTime::now();
+            host_times.push(nanoseconds_each(search.decodes(), || search.run()));
+            times.push(start.elapsed().as_secs_f64() * 1e9 / search.decodes() as f64);
         }
     }
 
@@ -47,6 +55,17 @@ fn compare() {
     for ((set, subframes, _), times) in contenders.iter().zip(times) {
         print(&format!("cpu {}", set.name()), *subframes, median_and_best(times));
     }
+    if let Some((_, times, host_times)) = gpu {
+        print("gpu software", GPU_SUBFRAMES, median_and_best(times));
+        print("gpu host share", GPU_SUBFRAMES, median_and_best(host_times));
+    }
+}
+
+fn on_llvmpipe() -> Option<FullSearch> {
+    let mut options = EngineOptions::default();
+    options.adapter = Some("llvmpipe".to_owned());
+    let engine = Backend::Gpu.open(&options).inspect_err(|error| eprintln!("{error}")).ok()?;
+    Some(FullSearch::on(engine, GPU_SUBFRAMES))
 }
 
 fn nanoseconds_each(decodes: usize, work: impl FnOnce()) -> f64 {
