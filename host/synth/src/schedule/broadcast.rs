@@ -19,6 +19,8 @@ pub(super) struct Broadcast {
     is_on: bool,
     /// The paging occasion of a cell with one in each frame (36.304 7.2).
     paging_subframe: usize,
+    /// For a preamble in subframe 1, or in TDD subframe 2 (36.321 5.1.4).
+    ra_rnti: Option<Rnti>,
     is_narrow: bool,
 }
 
@@ -30,6 +32,7 @@ impl Broadcast {
             layouts: [layout(Format::F1A)?, layout(Format::F1C)?],
             is_on: station.traffic.load != Load::Silent,
             paging_subframe: if cell.duplex == Duplex::Fdd { 9 } else { 0 },
+            ra_rnti: Rnti::new(if cell.duplex == Duplex::Fdd { 2 } else { 3 }),
             is_narrow: cell.bandwidth.prbs() <= 25,
         })
     }
@@ -43,12 +46,10 @@ impl Broadcast {
     pub(super) fn schedule(&self, has_newcomer: bool, plan: &mut Plan, rng: &mut SmallRng) {
         let time = plan.subframe.time;
         let pages = self.may_page(time) && rng.random_bool(PAGING_SHARE);
-        // 36.321 5.1.4, for a preamble in subframe 1 or 2, which is uplink in every TDD cell.
-        let response = Rnti::new(if self.paging_subframe == 0 { 3 } else { 2 });
         let rntis = [
             has_system_information(time).then_some(Rnti::SI),
             pages.then_some(Rnti::P),
-            response.filter(|_| has_newcomer),
+            self.ra_rnti.filter(|_| has_newcomer),
         ];
         for rnti in rntis.into_iter().flatten().filter(|_| self.is_on) {
             let layout = &self.layouts[usize::from(rng.random_bool(0.3))];

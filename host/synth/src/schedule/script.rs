@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use goshawk_lte::dci::{Format, Layout, Space};
-use goshawk_lte::{SubframeTime, search_space};
+use goshawk_lte::{AggregationLevel, SubframeTime};
 use rand::rngs::SmallRng;
 use rand::seq::SliceRandom;
 
@@ -64,7 +64,7 @@ impl ScriptedDci {
         plan: &mut Plan,
         rng: &mut SmallRng,
     ) -> Result<(), Error> {
-        offers.retain(|offer| offer.level == self.level);
+        offers.retain(|offer| offer.level == self.level && self.level != AggregationLevel::L16);
         if offers.is_empty() {
             return Err(self.error("has no candidate at its level"));
         }
@@ -100,8 +100,7 @@ impl ScriptedDci {
             (None, Content::Bits(_)) => return Err(self.error("is legal in no format")),
         };
         let is_common = self.is_broadcast(station)
-            || matches!(format, Format::F1C | Format::F3 | Format::F3A | Format::F3B)
-            || search_space::ue_specific_count(self.level) == 0;
+            || matches!(format, Format::F1C | Format::F3 | Format::F3A | Format::F3B);
         let space = if is_common { Space::Common } else { Space::UeSpecific };
         Ok(Layout::new(format, &station.cell, station.config.tdd_config, options, space)?)
     }

@@ -62,7 +62,9 @@ fn the_snr_is_per_resource_element_whatever_the_ports_and_channel() {
         (station.traffic.fill_cces, station.traffic.fill_prbs) = (true, true);
         for symbol in [0, 12] {
             let (inside, noise) = inside_and_outside(&alone(station.clone(), 0.5), symbol, 0);
-            let snr_db = db(inside / noise - 1.0);
+            // One port leaves the places of the second one's CRS empty.
+            let used = if (ports, symbol) == (Ports::One, 0) { 5.0 / 6.0 } else { 1.0 };
+            let snr_db = db((inside / noise - 1.0) / used);
             assert!((snr_db - 6.0).abs() < 0.3, "{ports:?}, symbol {symbol}: {snr_db} dB");
         }
     }
@@ -110,6 +112,26 @@ fn the_crs_lie_where_the_truth_list_says_despite_clock_error_and_lost_samples() 
         let mean = gains.iter().sum::<Complex32>() / gains.len() as f32;
         // Half a sample of rounding costs a quarter, and a whole one more than half.
         assert!(f64::from(mean.norm_sqr()) > 0.72 * power(&gains), "{:?}", subframe.time);
+    }
+}
+
+#[test]
+fn no_other_signal_displaces_a_crs() {
+    let mut station = station(Bandwidth::Prb6, Ports::Four);
+    (station.snr_db, station.crs_db, station.traffic.fill_prbs) = (60.0, 6.0, true);
+    let cell = station.cell;
+    let samples = alone(station, 1e-3).record().unwrap().samples;
+    for port in 0..4 {
+        let mut gains = Vec::new();
+        for symbol in 0..14 {
+            let Some(first) = crs::first_subcarrier(cell.pci, cell.cp, port, symbol) else {
+                continue;
+            };
+            let sent = crs::values(cell.pci, cell.cp, cell.bandwidth, 0, symbol);
+            let bins = bins(&cell, &samples, 0, symbol, 0);
+            gains.extend(bins[first..].iter().step_by(6).zip(sent).map(|(got, sent)| got / sent));
+        }
+        assert!(gains.iter().all(|gain| (gain / gains[0] - 1.0).norm() < 0.01), "port {port}");
     }
 }
 

@@ -5,6 +5,8 @@ use goshawk_lte::dci::Format;
 use goshawk_lte::{AggregationLevel, Payload, SubframeTime};
 use goshawk_synth::{Content, Dropout, Fading, Profile, ScriptedDci};
 
+use crate::commands::decode;
+
 /// Accepts the names in `choices`, and gives the value beside each.
 pub(super) fn one_of<T: Copy + Send + Sync + 'static, const N: usize>(
     choices: [(&'static str, T); N],
@@ -63,18 +65,10 @@ pub(super) fn scripted_dci(text: &str) -> Result<ScriptedDci, String> {
     };
     let mut dci = ScriptedDci::new(
         time(when)?,
-        rnti_value(rnti)?,
-        level.ok_or("the level must be 1, 2, 4, 8 or 16")?,
+        decode::rnti(rnti)?,
+        level.ok_or("the level must be 1, 2, 4 or 8")?,
         content.ok_or("the content must be a DCI format, or at most 128 zeros and ones")?,
     );
     dci.stti = stti.map(str::parse).transpose().map_err(|_| "the short TTI must be 0 to 5")?;
     Ok(dci)
-}
-
-fn rnti_value(text: &str) -> Result<goshawk_lte::Rnti, &'static str> {
-    let value = match text.to_ascii_lowercase().strip_prefix("0x") {
-        Some(digits) => u16::from_str_radix(digits, 16),
-        None => text.parse(),
-    };
-    value.ok().and_then(goshawk_lte::Rnti::new).ok_or("an RNTI is 1 to 65535, or 0x0001 to 0xFFFF")
 }
