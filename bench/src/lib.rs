@@ -4,3 +4,4 @@ pub mod coding_loss;
 pub mod full_search;
 #[cfg(feature = "libosmocore")]
 pub mod libosmocore;
+pub mod miss_rate;
