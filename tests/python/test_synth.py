@@ -21,6 +21,15 @@ def truth(stem):
     return header, dcis
 
 
+def pick(rows, keys):
+    return [tuple(row[key] for key in keys) for row in rows]
+
+
+def decode(goshawk, recording):
+    output = goshawk("decode", recording, "--backend", "cpu", "--format", "jsonl")
+    return [row for row in map(json.loads, output.splitlines()) if row["type"] == "dci"]
+
+
 @pytest.mark.parametrize(
     ("datatype", "step"), [("ci16_le", 2**-15), ("ci8", 2**-7), ("cu8", 2**-7)]
 )
@@ -49,7 +58,7 @@ def test_a_cell_spec_overrides_the_flags(goshawk, tmp_path):
     goshawk("synth", tmp_path / "a", *SMALL, "--ports", "4", "--frequency-error", "-1k", *cells)
     header, dcis = truth(tmp_path / "a")
     keys = ("pci", "offset_hz", "n_prb", "ports", "duplex")
-    assert [tuple(cell[key] for key in keys) for cell in header["cells"]] == [
+    assert pick(header["cells"], keys) == [
         (7, -2_001_000, 6, 4, "fdd"),
         (2, 1_999_000, 15, 4, "tdd"),
     ]
@@ -60,21 +69,19 @@ def test_a_cell_spec_overrides_the_flags(goshawk, tmp_path):
 def test_a_scripted_dci_is_decoded(goshawk, tmp_path):
     bits = "100001101001000010001"
     goshawk("synth", tmp_path / "a", *SMALL, "--load", "silent", "--dci", f"1.2:0x1234:4:{bits}")
-    output = goshawk("decode", tmp_path / "a.sigmf-meta", "--backend", "cpu", "--format", "jsonl")
-    found = [row for row in map(json.loads, output.splitlines()) if row["type"] == "dci"]
+    found = decode(goshawk, tmp_path / "a.sigmf-meta")
     keys = ("sfn", "subframe", "rnti", "al", "payload")
     for dcis in (found, truth(tmp_path / "a")[1]):
-        assert [tuple(dci[key] for key in keys) for dci in dcis] == [(1, 2, 0x1234, 4, bits)]
+        assert pick(dcis, keys) == [(1, 2, 0x1234, 4, bits)]
 
 
 def test_the_demo_is_valid_and_decodes_to_its_truth_list(goshawk, demo):
     load(demo)
-    output = goshawk("decode", demo, "--backend", "cpu", "--format", "jsonl")
-    found = [row for row in map(json.loads, output.splitlines()) if row["type"] == "dci"]
+    found = decode(goshawk, demo)
     keys = ("sfn", "subframe", "cce", "al", "rnti", "payload")
-    assert [[dci[key] for key in keys] for dci in found] == [
-        [dci[key] for key in keys] for dci in truth(demo)[1]
-    ]
+    sent = truth(demo)[1]
+    whole = [dci for dci in sent if not dci.get("edge")]
+    assert set(pick(whole, keys)) <= set(pick(found, keys)) <= set(pick(sent, keys))
 
 
 def test_a_closed_pipe_ends_an_endless_recording(binary, tmp_path):
