@@ -13,7 +13,7 @@ pub(crate) enum Status {
     Negative = 1,
     BadInput = 2,
     DeviceFailure = 3,
-    /// A signal stopped it before the end of a file.
+    /// Ctrl-C stopped it before the end of a file.
     Interrupted = 130,
 }
 

@@ -20,6 +20,8 @@ const TICK: Duration = Duration::from_millis(50);
 const FLUSH_BYTES: usize = 1 << 16;
 /// A short run shows no progress bar.
 const PROGRESS_AFTER: Duration = Duration::from_millis(400);
+/// Wrappers such as `timeout` deliver one interrupt twice.
+const SAME_INTERRUPT: Duration = Duration::from_millis(300);
 const BACKLOG_WARNING_EVERY: Duration = Duration::from_secs(30);
 
 pub(crate) struct Watch {
@@ -44,8 +46,9 @@ impl Watch {
     /// From here on the first Ctrl-C ends the input, and a second one the process.
     pub(crate) fn new(source: &Source, options: &Options, quiet: bool) -> anyhow::Result<Self> {
         let monitor = source.monitor();
+        let mut first = None;
         let on_signal = move || {
-            if monitor.is_stopped() {
+            if first.get_or_insert_with(Instant::now).elapsed() > SAME_INTERRUPT {
                 process::exit(Status::Interrupted as i32);
             }
             monitor.stop();
@@ -145,7 +148,7 @@ impl Watch {
             let speed = done as f64 / self.rate_hz / self.began.elapsed().as_secs_f64();
             let at_s = position as f64 / self.rate_hz;
             self.bar.set_position(done);
-            self.bar.set_message(format!("at {at_s:.1} s, {speed:.1} times real time"));
+            self.bar.set_message(format!("at {at_s:.1} s, {speed:.2} times real time"));
         }
     }
 
