@@ -18,13 +18,19 @@ function placeCount(cell, strip) {
   return Math.max(used, ...columns.map((c) => Math.ceil(c.cces_offered / c.subframes)));
 }
 
+// The share of a column's subframes in which its busiest place was used.
+function peakShare(cell, index, strip) {
+  const column = cell.columns[index];
+  const subframes = cell.has_subframe_rows ? column.subframes : coveredMs(cell, index, index + 1);
+  return Math.min(1, STRIPS[strip](column)[1] / subframes);
+}
+
 // The RNTI of each place, and the share of the column's subframes in which the place was used.
 function places(cell, index, strip) {
   const column = cell.columns[index];
   if (!column) return [];
-  const [, most, base64] = STRIPS[strip](column);
-  const bytes = atob(base64);
-  const scale = most / 255 / Math.max(most, coveredMs(cell, index, index + 1));
+  const bytes = atob(STRIPS[strip](column)[2]);
+  const scale = peakShare(cell, index, strip) / 255;
   return Array.from({ length: bytes.length / 3 }, (_, place) => ({
     rnti: bytes.charCodeAt(3 * place) * 256 + bytes.charCodeAt(3 * place + 1),
     share: bytes.charCodeAt(3 * place + 2) * scale,

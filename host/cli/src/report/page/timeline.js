@@ -39,10 +39,12 @@ function mapImage(panel) {
   if (panel.cache?.cell === cell && panel.cache.picked === picked) return panel.cache.image;
   const [width, height] = [allColumns[1] - allColumns[0], placeCount(cell, panel.strip)];
   const pixels = new ImageData(width, height);
+  // Strength is relative to the busiest place, so that a quiet cell can be seen too.
+  const peak = Math.max(...Object.keys(cell.columns).map((index) => peakShare(cell, +index, panel.strip)));
   for (let x = 0; x < width; x++) {
     places(cell, allColumns[0] + x, panel.strip).forEach(({ rnti, share }, place) => {
       if (!share) return;
-      const opacity = (0.15 + 0.85 * share) * (picked === null || picked === rnti ? 255 : 24);
+      const opacity = (0.15 + (0.85 * share) / peak) * (picked === null || picked === rnti ? 255 : 24);
       pixels.data.set([...rntiColour(cell, rnti), opacity], 4 * ((height - 1 - place) * width + x));
     });
   }
@@ -63,9 +65,9 @@ function drawMap(panel, pen, area) {
   }
 }
 
-// Columns in one step of a chart: enough for a few pixels, and for a whole frame of TDD.
+// Columns in one step of a chart: enough for a dozen pixels, and for a whole frame of TDD.
 function chartStep(area) {
-  const step = Math.ceil((5 * (view.end - view.first)) / area.width);
+  const step = Math.ceil((12 * (view.end - view.first)) / area.width);
   return view.cell.link_shares && columnMs < 10 ? Math.ceil(step / 10) * 10 : step;
 }
 
@@ -179,7 +181,7 @@ function pointedAt(panel, event) {
 function describePlace(panel, { column, place, use }) {
   if (!use) return [`${panel.place} ${place}: unused`];
   const dcis = (view.cell.columns[column].detail?.dcis ?? []).filter(([rnti]) => rnti === use.rnti);
-  const share = columnMs > 1 ? `, used ${Math.round(100 * use.share)} % of the time` : "";
+  const share = columnMs > 1 ? `, which all RNTIs use ${Math.ceil(100 * use.share)} % of the time` : "";
   return [
     element("span", {}, rntiLabel(view.cell, use.rnti), ` on ${panel.place} ${place}${share}`),
     ...dcis.map(([, format, cce, level, prbs, mcs, tbs]) =>
@@ -249,7 +251,8 @@ function followPointer(panel, pickRnti) {
 
 function buildTimeline(pickRnti) {
   for (const panel of PANELS) {
-    const legend = (panel.series ?? []).map(([, name, colour]) =>
+    const gaps = panel === PANELS[0] && report.gaps.length ? [[null, "gap", "--gap"]] : [];
+    const legend = (panel.series ?? gaps).map(([, name, colour]) =>
       element("span", { class: "note" }, swatch(`var(${colour})`), name));
     panel.canvas = element("canvas", {
       id: `${panel.strip ?? panel.series[0][0]}-panel`, role: "img", "aria-label": panel.title,
