@@ -1,3 +1,8 @@
 //! Tests of the goshawk binary, one module a topic.
 
+mod formats;
+#[cfg(unix)]
+mod pipes;
+mod run;
+mod statuses;
 mod vectors;
