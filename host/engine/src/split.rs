@@ -131,20 +131,39 @@ impl Part {
         run: Run,
         candidates: Range<usize>,
     ) -> Result<(), BatchError> {
+        self.batch.push_run_of(whole, run, &mut self.grids)?;
+        self.batch.push_candidates_from(&whole.candidates[candidates], run.first_soft)
+    }
+}
+
+impl Batch {
+    /// Pushes a run of `other` without its candidates. `grids` has the copies made so far.
+    pub(crate) fn push_run_of(
+        &mut self,
+        other: &Self,
+        run: Run,
+        grids: &mut HashMap<u32, GridId>,
+    ) -> Result<Range<usize>, BatchError> {
         if run.is_given() {
-            self.batch.push_soft_bits(whole.given_soft_bits(run))?;
-        } else {
-            let grid = whole.grids[run.grid as usize];
-            let copy = match self.grids.get(&run.grid) {
-                Some(&copy) => copy,
-                None => self.batch.push_grid(grid.shape(), &whole.elements[grid.elements()])?,
-            };
-            self.grids.insert(run.grid, copy);
-            self.batch.push_mapped_run(copy, &whole.maps[run.source as usize], run.shift as u8)?;
+            return self.push_soft_bits(other.given_soft_bits(run));
         }
-        whole.candidates[candidates].iter().try_for_each(|candidate| {
-            self.batch
-                .push_candidate(Candidate { start: candidate.start - run.first_soft, ..*candidate })
+        let grid = other.grids[run.grid as usize];
+        let copy = match grids.get(&run.grid) {
+            Some(&copy) => copy,
+            None => self.push_grid(grid.shape(), &other.elements[grid.elements()])?,
+        };
+        grids.insert(run.grid, copy);
+        self.push_mapped_run(copy, &other.maps[run.source as usize], run.shift as u8)
+    }
+
+    /// Pushes candidates of another batch, in which the latest run starts at `first_soft`.
+    pub(crate) fn push_candidates_from(
+        &mut self,
+        candidates: &[Candidate],
+        first_soft: u32,
+    ) -> Result<(), BatchError> {
+        candidates.iter().try_for_each(|candidate| {
+            self.push_candidate(Candidate { start: candidate.start - first_soft, ..*candidate })
         })
     }
 }
