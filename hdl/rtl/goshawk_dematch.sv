@@ -34,28 +34,32 @@ module goshawk_dematch #(
 
   // Stage 0 counts repetitions, words and streams, innermost first.
   logic [SOFT_ADDRESS_BITS-1:0] job_start;
-  logic [10:0] job_length, offset, next_offset;
-  logic [8:0] period, place, stream_end;
+  logic [10:0] job_length, offset;
+  logic [8:0] period, following, stream_end;  // `following` is the next word's place.
   logic [7:0] job_block_bits, left_in_stream;
   logic [5:0] word;
   logic [2:0] stream;
   logic [1:0] slot;
   logic first_repetition, last_word;
 
-  wire last_repetition = next_offset >= job_length;
+  // The soft bits after this place's next repetition, at `offset` and at offset 0.
+  logic signed [11:0] beyond, first_beyond;
+
+  wire last_repetition = beyond[11];
   wire last = last_repetition && last_word && stream[2];
-  wire [8:0] next_place = last_word ? stream_end : place + 4;
+  wire [8:0] next_place = last_word ? stream_end : following;
   wire [8:0] new_period = 9'(block_bits) + {block_bits, 1'b0};
+  wire [11:0] new_beyond = 12'(length) + ~(12'(new_period));
 
   always_ff @(posedge clk) begin
     first_repetition <= last_repetition;
     if (!last_repetition) begin
-      offset <= next_offset;
-      next_offset <= next_offset + 11'(period);
+      offset <= offset + 11'(period);
+      beyond <= beyond - 12'(period);
     end else begin
-      place <= next_place;
+      following <= next_place + 4;
       offset <= 11'(next_place);
-      next_offset <= 11'(next_place) + 11'(period);
+      beyond <= first_beyond - 12'(next_place);
       word <= last_word ? 0 : word + 1;
       left_in_stream <= last_word ? job_block_bits : left_in_stream - 4;
       last_word <= !last_word && left_in_stream <= 8;
@@ -65,9 +69,10 @@ module goshawk_dematch #(
 
     if (!busy) begin
       {job_start, job_length, job_block_bits} <= {start, length, block_bits};
-      {period, next_offset} <= {new_period, 11'(new_period)};
+      {period, beyond, first_beyond} <= {new_period, new_beyond, new_beyond};
       {stream, stream_end, left_in_stream} <= {3'b001, 9'(block_bits), block_bits};
-      {place, offset, word, last_word} <= '0;
+      {offset, word, last_word} <= '0;
+      following <= 4;
       {busy, first_repetition} <= {accept, 1'b1};
     end
     if (rst) {busy, slot} <= '0;

@@ -41,16 +41,15 @@ module goshawk_demodulator #(
   logic is_given, reading, upper_half, pair_take;
 
   wire [COUNT_BITS-1:0] words = length[SOFT_ADDRESS_BITS:2] + COUNT_BITS'(length[1]);
-  wire copies = reading && is_given && source_valid;
+  wire copies = reading && is_given && source_valid && !source_take;
   wire unused = length[0];
 
-  assign source_take = pair_take || (copies && upper_half);
-
   always_ff @(posedge clk) begin
+    source_take <= pair_take || (copies && upper_half);
     if (copies) upper_half <= !upper_half;
-    if (copies || pair_take) {to_read, reading} <= {to_read - 1'b1, to_read != 1};
+    if (is_given ? copies : source_take) {to_read, reading} <= {to_read - 1'b1, to_read != 1};
     if (run_start) {to_read, reading, upper_half, is_given} <= {words, 2'b10, ports == 0};
-    if (rst) reading <= 0;
+    if (rst) {reading, source_take} <= '0;
   end
 
   logic value_valid, ends_term, subtracts, ends_symbol, symbol_valid;

@@ -28,23 +28,25 @@ module goshawk_dispatch #(
 
     output logic [7:0] error
 );
-  localparam logic [1:0] NEXT = 0, READ = 1, WAIT = 2, OFFER = 3;
+  localparam logic [2:0] NEXT = 0, READ = 1, COMPARE = 2, WAIT = 3, OFFER = 4;
   localparam int END_BITS = SOFT_ADDRESS_BITS + 1;
 
   wire [31:0] word_start = word[`GOSHAWK_CANDIDATE_START];
   wire [15:0] word_length = word[`GOSHAWK_CANDIDATE_LENGTH];
   wire [ 7:0] word_payload_bits = word[`GOSHAWK_CANDIDATE_PAYLOAD_BITS];
 
-  logic [1:0] state;
+  logic [2:0] state;
   logic [LANES-1:0] turn;
   logic [END_BITS-1:0] soft_end;
-  logic malformed, far_away;
+  logic malformed, far_away, is_made, all_are_made;
 
   assign take = state == READ;
   assign job_valid = state == OFFER ? turn : '0;
 
   always_ff @(posedge clk) begin
     turn <= turn << 1 | turn >> LANES - 1;
+    is_made <= !far_away && soft_end <= {soft_words, 2'b0};
+    all_are_made <= soft_complete;
     case (state)
       NEXT: if (word_valid && candidate != candidate_count) state <= READ;
       READ: begin
@@ -56,12 +58,13 @@ module goshawk_dispatch #(
         far_away <= word_start >> SOFT_ADDRESS_BITS != 0;
         malformed <= word_start[0] || word_length[0] || word_length == 0 || word_length > 1152
             || word_payload_bits == 0 || word_payload_bits > 128;
-        state <= WAIT;
+        state <= COMPARE;
       end
+      COMPARE: state <= WAIT;
       WAIT:
       if (malformed) error <= `GOSHAWK_ERROR_CANDIDATE;
-      else if (!far_away && soft_end <= {soft_words, 2'b0}) state <= OFFER;
-      else if (soft_complete) error <= `GOSHAWK_ERROR_SPAN;
+      else if (is_made) state <= OFFER;
+      else if (all_are_made) error <= `GOSHAWK_ERROR_SPAN;
       default: if ((turn & job_ready) != 0) {candidate, state} <= {candidate + 16'd1, NEXT};
     endcase
     if (rst) begin

@@ -38,10 +38,19 @@ module goshawk_engine #(
   // Three readers of words share the read port, and grid values get the clocks that they leave.
   logic table_request, candidate_request, source_request;
   logic [WORD_BITS-1:0] table_address, candidate_address, source_address, grid_address;
+  logic table_grant, candidate_grant, source_grant, grid_grant;
 
-  assign read_address = table_request ? table_address
-      : candidate_request ? candidate_address
-      : source_request ? source_address : grid_address;
+  wire table_waits = table_request && !table_grant;
+  wire candidate_waits = candidate_request && !candidate_grant;
+  wire source_waits = source_request && !source_grant;
+
+  always_ff @(posedge clk)
+    {table_grant, candidate_grant, source_grant, grid_grant} <=
+        table_waits ? 4'b1000 : candidate_waits ? 4'b0100 : source_waits ? 4'b0010 : 4'b0001;
+
+  assign read_address = table_grant ? table_address
+      : candidate_grant ? candidate_address
+      : source_grant ? source_address : grid_address;
 
   logic was_reset, header_valid, run_start, run_done, soft_complete;
   logic table_valid, table_take, candidate_valid, candidate_take, source_valid, source_take;
@@ -50,18 +59,17 @@ module goshawk_engine #(
 
   goshawk_fetch #(.ADDRESS_BITS(WORD_BITS)) fetch_tables (
       .clk, .rst, .read_data, .start(was_reset), .start_address(WORD_BITS'(0)),
-      .request(table_request), .address(table_address), .grant(1'b1),
+      .request(table_request), .address(table_address), .grant(table_grant),
       .valid(table_valid), .word(table_word), .take(table_take)
   );
   goshawk_fetch #(.ADDRESS_BITS(WORD_BITS)) fetch_candidates (
       .clk, .rst, .read_data, .start(header_valid), .start_address(candidate_table),
-      .request(candidate_request), .address(candidate_address), .grant(!table_request),
+      .request(candidate_request), .address(candidate_address), .grant(candidate_grant),
       .valid(candidate_valid), .word(candidate_word), .take(candidate_take)
   );
   goshawk_fetch #(.ADDRESS_BITS(WORD_BITS)) fetch_source (
       .clk, .rst, .read_data, .start(run_start), .start_address(source),
-      .request(source_request), .address(source_address),
-      .grant(!table_request && !candidate_request),
+      .request(source_request), .address(source_address), .grant(source_grant),
       .valid(source_valid), .word(source_word), .take(source_take)
   );
 
@@ -84,7 +92,7 @@ module goshawk_engine #(
   );
   goshawk_demodulator #(.WORD_BITS(WORD_BITS), .SOFT_ADDRESS_BITS(SOFT_ADDRESS_BITS)) demodulator (
       .length(run_length), .source(source_word), .address(grid_address),
-      .grant(!table_request && !candidate_request && !source_request), .error(grid_error), .*
+      .grant(grid_grant), .error(grid_error), .*
   );
 
   logic [LANES-1:0] job_valid, result_take;

@@ -1,6 +1,6 @@
 `default_nettype none
 
-// Reads consecutive words of the input buffer, one ahead of their user: a word in five clocks.
+// Reads consecutive words of the input buffer, one ahead of their user: a word in six clocks.
 module goshawk_fetch #(
     parameter int ADDRESS_BITS = 15
 ) (

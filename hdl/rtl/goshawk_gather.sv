@@ -38,13 +38,14 @@ module goshawk_gather #(
 );
   // Stage 0 counts operands, terms, antennas and symbols, innermost first.
   logic busy, operand, term, symbol, odd_pair;
-  logic [ 2:0] antennas_left;
+  logic [ 3:0] antenna;  // One-hot, counting down.
   logic [ 4:0] antenna_plane;
   logic [63:0] entries;
 
+  wire [3:0] first_antenna = {antennas == 4, antennas == 3, antennas == 2, antennas == 1};
   wire last_of_term = operand;
   wire last_of_antenna = last_of_term && (term || ports[0]);
-  wire last_of_symbol = last_of_antenna && antennas_left == 1;
+  wire last_of_symbol = last_of_antenna && antenna[0];
   wire last_of_pair = last_of_symbol && symbol;
 
   wire [31:0] own = symbol ? entries[63:32] : entries[31:0];
@@ -60,7 +61,7 @@ module goshawk_gather #(
       operand <= !operand;
       if (last_of_term) term <= !last_of_antenna;
       if (last_of_antenna) begin
-        antennas_left <= last_of_symbol ? antennas : antennas_left - 1;
+        antenna <= last_of_symbol ? first_antenna : antenna >> 1;
         antenna_plane <= last_of_symbol ? 0 : antenna_plane + 5'(ports) + 1;
       end
       if (last_of_symbol) symbol <= !symbol;
@@ -69,7 +70,7 @@ module goshawk_gather #(
     if (pair_take) {busy, entries} <= {1'b1, pair};
     if (run_start) begin
       {operand, term, symbol, odd_pair, antenna_plane} <= '0;
-      antennas_left <= antennas;
+      antenna <= first_antenna;
     end
     if (rst) busy <= 0;
   end

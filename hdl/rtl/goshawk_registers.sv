@@ -41,6 +41,11 @@ module goshawk_registers #(
 );
   localparam logic [1:0] OKAY = 2'b00, SLVERR = 2'b10;
 
+  // Every register lies below 0x80. Folding the bits above into one keeps the decoding shallow.
+  function automatic logic [11:0] folded(input logic [11:0] address);
+    folded = {4'b0, |address[11:7], address[6:0]};
+  endfunction
+
   logic [31:0] scratch, doorbell, completed, acknowledged, clocks, busy_clocks, batch_clocks;
   logic [31:0] error_0, error_1, clocks_0, clocks_1;
   logic [15:0] verdicts_0, verdicts_1;
@@ -57,7 +62,7 @@ module goshawk_registers #(
 
   always_ff @(posedge clk) begin
     s_axil_awready <= s_axil_awvalid && s_axil_wvalid && !s_axil_awready && !s_axil_bvalid;
-    {write_address, written, whole_word} <= {s_axil_awaddr, s_axil_wdata, &s_axil_wstrb};
+    {write_address, written, whole_word} <= {folded(s_axil_awaddr), s_axil_wdata, &s_axil_wstrb};
     next_doorbell <= doorbell + 1;
     rings <= s_axil_wdata == next_doorbell && in_flight < 2;
     reset_request <= 0;
@@ -89,7 +94,7 @@ module goshawk_registers #(
 
   always_ff @(posedge clk) begin
     s_axil_arready <= s_axil_arvalid && !s_axil_arready && !s_axil_rvalid;
-    read_address   <= s_axil_araddr & ~12'd3;
+    read_address   <= folded(s_axil_araddr) & ~12'd3;
 
     if (s_axil_rready) s_axil_rvalid <= 0;
     if (s_axil_arready) begin

@@ -1,14 +1,14 @@
 """The core's AXI ports, its two buffers, its resets and its errors. run.py runs these."""
 
+from itertools import pairwise
 from random import Random
 from typing import Any
 
 import cocotb
+from batches import NUMBER, Batch, sample
+from bus_host import Host, address
 from cocotb.triggers import ClockCycles, RisingEdge, gather
 from cocotbext.axi import AxiBurstType, AxiResp
-
-from batches import NUMBER, Batch, sample
-from host import Host, address
 from run import PARAMETERS
 
 # A core that hangs fails by this.
@@ -92,7 +92,7 @@ async def narrow_and_unaligned_bursts_arrive(dut: Any) -> None:
     batch, random = sample(3), Random(3)
     image = batch.image(0)
     cuts = sorted({0, len(image), *random.sample(range(len(image)), 12)})
-    pieces = [(first, image[first:end]) for first, end in zip(cuts, cuts[1:], strict=False)]
+    pieces = [(first, image[first:end]) for first, end in pairwise(cuts)]
     random.shuffle(pieces)
     await gather(*(host.data.write(at, piece, size=random.randint(0, 3)) for at, piece in pieces))
     await host.check(batch, await host.ring())

@@ -5,11 +5,10 @@ from collections.abc import Iterator
 from random import Random
 from typing import Any
 
+from batches import NUMBER, Batch, Record, pack, unpack
 from cocotb.clock import Clock
 from cocotb.triggers import ClockCycles
 from cocotbext.axi import AxiBus, AxiLiteBus, AxiLiteMaster, AxiMaster, AxiResp
-
-from batches import NUMBER, Batch, Record, pack, unpack
 
 
 def pauses(random: Random) -> Iterator[bool]:
