@@ -2,6 +2,7 @@
 
 use std::io;
 use std::ops::RangeInclusive;
+use std::time::Instant;
 
 use goshawk_hdl::map::register::{self, COMPLETED, DOORBELL, IDENTITY, RESET, SCRATCH, VERSION};
 use goshawk_hdl::map::{self, Named, address, region, status};
@@ -70,14 +71,14 @@ impl Driver {
         self.in_flight() < BUFFERS.len() as u32
     }
 
-    /// The words of `batch` if it is the next to start. It must be within [`Self::capacity`].
-    pub(super) fn pack(&self, batch: &Batch) -> Vec<u64> {
-        image::pack(batch, self.submitted)
-    }
-
-    /// Fills the free buffer and rings the doorbell.
-    pub(super) fn start(&mut self, image: &[u64]) -> io::Result<()> {
-        self.transport.write(place(self.submitted, region::INPUT), image)?;
+    /// Fills the free buffer with `batch`, which is within the capacity, and rings the doorbell.
+    pub(super) fn start(&mut self, batch: &Batch, profile: &mut Profile) -> io::Result<()> {
+        let start = Instant::now();
+        let image = image::pack(batch, self.submitted);
+        profile.host_time += start.elapsed();
+        profile.bytes_up += 8 * image.len() as u64;
+        profile.dispatches += 1;
+        self.transport.write(place(self.submitted, region::INPUT), &image)?;
         self.submitted = self.submitted.wrapping_add(1);
         self.write(DOORBELL, self.submitted)
     }

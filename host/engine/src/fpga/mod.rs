@@ -6,6 +6,7 @@ mod driver;
 mod image;
 #[cfg(unix)]
 mod mapping;
+mod narrow;
 mod simulator;
 #[cfg(all(test, unix))]
 mod tests;

@@ -1,26 +1,29 @@
 //! Keeps both of the core's buffers busy with the parts of the submitted batches.
 
 use std::collections::VecDeque;
+use std::io;
+use std::ops::Range;
 use std::sync::mpsc::{Receiver, Sender, TryRecvError};
-use std::time::{Duration, Instant};
-use std::{io, mem};
+use std::time::Instant;
 
 use super::driver::Driver;
+use super::narrow::{narrow, select};
 use crate::split::{Origin, split};
 use crate::{Batch, Decoded, EngineError, Profile};
 
 /// What became of one batch.
 pub(super) type Outcome = Result<(Decoded, Profile), EngineError>;
 
-enum Step {
-    Part {
-        origin: Origin,
-        batch: Box<Batch>,
-        bytes_up: u64,
-        packing: Duration,
-    },
-    /// Follows the parts of a batch, with the time that cutting it took.
-    End(Result<Duration, EngineError>),
+/// A submitted batch on its way through the core.
+#[derive(Default)]
+struct Job {
+    waiting: VecDeque<(Origin, Batch)>,
+    started: VecDeque<(Origin, Batch)>,
+    /// Which soft bits are the caller's, if the batch had to be narrowed.
+    soft_bits: Option<Vec<Range<usize>>>,
+    refusal: Option<EngineError>,
+    decoded: Decoded,
+    profile: Profile,
 }
 
 /// Sends an outcome for each batch, in order, until the engine is dropped or the device fails.
@@ -30,66 +33,69 @@ pub(super) fn serve(
     batches: &Receiver<Batch>,
     outcomes: &Sender<Outcome>,
 ) -> io::Result<()> {
-    let (mut waiting, mut started) = (VecDeque::from(steps(first, &driver)), VecDeque::new());
-    let (mut whole, mut profile) = (Decoded::default(), Profile::default());
+    let mut jobs = VecDeque::from([Job::new(first, &driver)]);
     loop {
-        let next = if waiting.is_empty() && started.is_empty() {
-            batches.recv().map_err(TryRecvError::from)
-        } else {
-            batches.try_recv()
-        };
-        match next {
-            Ok(batch) => waiting.extend(steps(batch, &driver)),
+        match batches.try_recv() {
+            Ok(batch) => jobs.push_back(Job::new(batch, &driver)),
             Err(TryRecvError::Empty) => {}
             Err(TryRecvError::Disconnected) => return Ok(()),
         }
-
-        while driver.has_free_buffer()
-            && let Some(mut step) = waiting.pop_front()
-        {
-            if let Step::Part { batch, bytes_up, packing, .. } = &mut step {
-                let start = Instant::now();
-                let image = driver.pack(batch);
-                (*bytes_up, *packing) = (8 * image.len() as u64, start.elapsed());
-                driver.start(&image)?;
-            }
-            started.push_back(step);
-        }
-
-        match started.pop_front() {
-            Some(Step::Part { origin, batch, bytes_up, packing }) => {
-                let part = driver.finish(&batch, &mut profile)?;
-                let start = Instant::now();
-                origin.append(&part, &mut whole);
-                profile.host_time += packing + start.elapsed();
-                profile.bytes_up += bytes_up;
-                profile.dispatches += 1;
-            }
-            Some(Step::End(cutting)) => {
-                let (whole, mut profile) = (mem::take(&mut whole), mem::take(&mut profile));
-                let outcome = cutting.map(|time| {
-                    profile.host_time += time;
-                    (whole, profile)
-                });
-                if outcomes.send(outcome).is_err() {
-                    return Ok(());
-                }
-            }
-            None => {}
+        jobs.iter_mut().try_for_each(|job| job.start_parts(&mut driver))?;
+        let Some(mut oldest) = jobs.pop_front() else {
+            let Ok(batch) = batches.recv() else { return Ok(()) };
+            jobs.push_back(Job::new(batch, &driver));
+            continue;
+        };
+        oldest.finish_part(&mut driver)?;
+        if !oldest.waiting.is_empty() || !oldest.started.is_empty() {
+            jobs.push_front(oldest);
+        } else if outcomes.send(oldest.into_outcome()).is_err() {
+            return Ok(());
         }
     }
 }
 
-fn steps(batch: Batch, driver: &Driver) -> Vec<Step> {
-    let start = Instant::now();
-    let part = |(origin, batch)| Step::Part {
-        origin,
-        batch: Box::new(batch),
-        bytes_up: 0,
-        packing: Duration::ZERO,
-    };
-    match split(&batch, driver.capacity) {
-        Ok(parts) => parts.into_iter().map(part).chain([Step::End(Ok(start.elapsed()))]).collect(),
-        Err(error) => vec![Step::End(Err(error))],
+impl Job {
+    fn new(mut batch: Batch, driver: &Driver) -> Self {
+        let (mut job, start) = (Self::default(), Instant::now());
+        if let Some(narrowed) = narrow(&batch, driver.capacity) {
+            (batch, job.soft_bits) = (narrowed.batch, Some(narrowed.soft_bits));
+        }
+        match split(&batch, driver.capacity) {
+            Ok(parts) => job.waiting = parts.into(),
+            Err(error) => job.refusal = Some(error),
+        }
+        job.profile.host_time = start.elapsed();
+        job
+    }
+
+    fn start_parts(&mut self, driver: &mut Driver) -> io::Result<()> {
+        while driver.has_free_buffer()
+            && let Some((origin, part)) = self.waiting.pop_front()
+        {
+            driver.start(&part, &mut self.profile)?;
+            self.started.push_back((origin, part));
+        }
+        Ok(())
+    }
+
+    fn finish_part(&mut self, driver: &mut Driver) -> io::Result<()> {
+        if let Some((origin, part)) = self.started.pop_front() {
+            let decoded = driver.finish(&part, &mut self.profile)?;
+            let start = Instant::now();
+            origin.append(&decoded, &mut self.decoded);
+            self.profile.host_time += start.elapsed();
+        }
+        Ok(())
+    }
+
+    fn into_outcome(mut self) -> Outcome {
+        if let Some(error) = self.refusal {
+            return Err(error);
+        }
+        if let Some(stretches) = &self.soft_bits {
+            self.decoded.soft_bits = select(&self.decoded.soft_bits, stretches);
+        }
+        Ok((self.decoded, self.profile))
     }
 }

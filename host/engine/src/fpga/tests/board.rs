@@ -1,16 +1,17 @@
 use std::{fs, thread};
 
 use goshawk_hdl::map::{self, region, register};
+use goshawk_lte::Ports;
 
 use super::stand_in::{CLOCKS, StandIn};
 use super::{assert_matches_reference, batches};
 use crate::fpga::board::node;
-use crate::{Batch, Candidate, Decoded, EngineError, reference};
+use crate::{Batch, Candidate, Decoded, EngineError, GridShape, Iq, MapEntry, reference};
 
 /// `count` candidates on one run of given soft bits.
-fn plain_batch(soft_bits: usize, count: usize) -> Batch {
+fn plain_batch(count: usize) -> Batch {
     let mut batch = Batch::default();
-    batch.push_soft_bits(&vec![9; soft_bits]).unwrap();
+    batch.push_soft_bits(&[9; 72]).unwrap();
     let candidate = Candidate { start: 0, len: 72, payload_bits: 20, min_match: 0 };
     (0..count).for_each(|_| batch.push_candidate(candidate).unwrap());
     batch
@@ -22,7 +23,7 @@ fn refusal(board: &StandIn) -> String {
 
 /// The error from a batch of two candidates whose answer is spoilt.
 fn failure(spoil: impl Fn(&StandIn) + Sync) -> String {
-    let (board, batches) = (StandIn::xdma(), [plain_batch(72, 2)]);
+    let (board, batches) = (StandIn::xdma(), [plain_batch(2)]);
     let mut engine = board.open().unwrap();
     thread::scope(|scope| {
         scope.spawn(|| board.serve(&batches, |_| spoil(&board)));
@@ -59,7 +60,7 @@ fn nodes_and_a_window_carry_batches_larger_than_the_core() {
 
 #[test]
 fn the_second_buffer_is_filled_while_the_first_is_at_work() {
-    let (board, batches) = (StandIn::xdma(), [plain_batch(72, 200)]);
+    let (board, batches) = (StandIn::xdma(), [plain_batch(200)]);
     let mut engine = board.open().unwrap();
     thread::scope(|scope| {
         scope.spawn(|| board.serve(&batches, |_| board.await_doorbell(2)));
@@ -68,13 +69,21 @@ fn the_second_buffer_is_filled_while_the_first_is_at_work() {
 }
 
 #[test]
-fn a_run_that_cannot_fit_fails_its_batch_alone() {
-    let (board, batches) = (StandIn::xdma(), [plain_batch(5000, 1), plain_batch(72, 1)]);
+fn a_candidate_that_cannot_fit_fails_its_batch_alone() {
+    let (mut large, shape) =
+        (Batch::default(), GridShape { res: 576, antennas: 4, ports: Ports::Four });
+    let grid = large.push_grid(shape, &vec![Iq::default(); shape.elements()]).unwrap();
+    let map = (0..576).map(|index| MapEntry::new(index, [0, 0])).collect();
+    large.push_mapped_run(grid, &map, 0).unwrap();
+    large.push_candidate(Candidate { start: 0, len: 1152, payload_bits: 9, min_match: 0 }).unwrap();
+
+    let (board, batches) = (StandIn::xdma(), [large, plain_batch(1)]);
+    board.set(register::INPUT_BYTES, 8192);
     let mut engine = board.open().unwrap();
     thread::scope(|scope| {
         scope.spawn(|| board.serve(&batches, drop));
         let error = engine.decode(&batches[0], &mut Decoded::default()).unwrap_err();
-        assert_says(&error.to_string(), "needs 5000 soft bits, but the device holds 4096");
+        assert_says(&error.to_string(), "needs 11520 grid elements, but the device holds 1336");
         assert_matches_reference(engine.as_mut(), &batches[1..]);
     });
 }
@@ -114,7 +123,7 @@ fn missing_short_and_busy_nodes_are_named() {
 #[test]
 fn a_silent_core_times_out() {
     let board = StandIn::window();
-    let error = board.open().unwrap().decode(&plain_batch(72, 1), &mut Decoded::default());
+    let error = board.open().unwrap().decode(&plain_batch(1), &mut Decoded::default());
     assert_says(&error.unwrap_err().to_string(), "timed out: 1 submitted");
 }
 
@@ -145,7 +154,7 @@ fn answers_that_do_not_fit_the_batch_are_errors() {
     assert_says(&failure(|board| board.set(register::COMPLETED, 5)), "lost count");
     assert_says(&failure(|board| board.set(register::VERDICTS_0, 3)), "VERDICTS_0 reads 3");
     assert_says(&failure(|board| board.set(register::VERDICTS_0, 1)), "candidate 0 is missing");
-    let first = reference::decode(&plain_batch(72, 1)).verdicts[0];
+    let first = reference::decode(&plain_batch(1)).verdicts[0];
     let repeat = |board: &StandIn| board.put(0, region::VERDICTS, bytemuck::bytes_of(&first));
     assert_says(&failure(repeat), "candidate 1 is missing");
 }

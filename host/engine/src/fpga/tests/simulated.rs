@@ -72,6 +72,21 @@ fn the_limits_of_the_default_core_are_reached() {
 }
 
 #[test]
+fn a_run_larger_than_the_core_is_decoded_in_windows() {
+    let Some(recipe) = recipe(1) else { return };
+    let mut batch = Batch::default();
+    batch.return_soft_bits(true);
+    let soft_bits: Vec<i8> = (0..40_002_u32).map(|index| (index * index / 7) as i8).collect();
+    batch.push_soft_bits(&soft_bits).unwrap();
+    for start in [39_858, 0, 16_300, 16_310] {
+        batch
+            .push_candidate(Candidate { start, len: 144, payload_bits: 27, min_match: 0 })
+            .unwrap();
+    }
+    assert_matches_reference(&mut engine(recipe), &[batch]);
+}
+
+#[test]
 fn a_broken_line_of_rtl_is_found_and_its_stage_named() {
     let Some(mut recipe) = recipe(1) else { return };
     let (_, text) = recipe.sources.iter_mut().find(|(name, _)| name.contains("traceback")).unwrap();

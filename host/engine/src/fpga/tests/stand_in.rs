@@ -84,7 +84,8 @@ impl StandIn {
     /// Expects the parts of `batches` and answers each as the reference does, last verdict first.
     /// `before_completion` runs when an answer is in place, and may spoil it.
     pub(super) fn serve(&self, batches: &[Batch], before_completion: impl Fn(u32)) {
-        let capacity = image::capacity(INPUT_BYTES, SOFT_BITS, CANDIDATES);
+        let capacity =
+            image::capacity(self.get(register::INPUT_BYTES) as usize, SOFT_BITS, CANDIDATES);
         let parts = batches.iter().flat_map(|batch| split(batch, capacity).unwrap_or_default());
         for (number, (_, part)) in (0..).zip(parts) {
             self.await_doorbell(number + 1);
