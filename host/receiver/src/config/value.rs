@@ -140,8 +140,9 @@ pub(super) struct Percentages(pub(super) Reductions);
 impl FromToml for Percentages {
     fn from_toml(value: &DeValue<'_>) -> Converted<Self> {
         let percent = |entry: &toml::Spanned<_>| prefixed(entry.get_ref(), "n")?.try_into().ok();
-        let list = value.as_array().and_then(|list| list.iter().map(percent).collect());
-        match list.as_ref().map(Vec::as_slice) {
+        let list: Option<Vec<usize>> =
+            value.as_array().and_then(|list| list.iter().map(percent).collect());
+        match list.as_deref() {
             Some(&[l1, l2, l4, l8] | &[l1, l2, l4, l8, _]) => Ok(Self([l1, l2, l4, l8])),
             _ => Err("must be four percentages, for levels 1, 2, 4 and 8".to_owned()),
         }
