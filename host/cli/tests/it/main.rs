@@ -3,6 +3,7 @@
 mod formats;
 #[cfg(unix)]
 mod pipes;
+mod plan;
 mod run;
 mod statuses;
 mod vectors;
