@@ -108,7 +108,7 @@ def main(argv: list[str]) -> int:
     local = {} if args.scheduler else {"host": "127.0.0.1", "dashboard_address": None}
     with (
         tempfile.TemporaryDirectory(dir=args.output.resolve()) as folder,
-        Client(args.scheduler, **local) as client,
+        Client(args.scheduler, **local) as client,  # type: ignore[no-untyped-call]
     ):
         jobs = [submit(client, path.absolute(), Path(folder), args) for path in args.recordings]
         for recording, stretches in zip(args.recordings, jobs, strict=True):

@@ -15,6 +15,7 @@ mod verify;
 use crate::status::Status;
 
 #[derive(clap::Subcommand)]
+#[allow(clippy::large_enum_variant, reason = "a run makes only one")]
 pub(crate) enum Command {
     Scan(scan::Args),
     Decode(decode::Args),

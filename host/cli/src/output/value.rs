@@ -200,7 +200,7 @@ mod tests {
 
     #[test]
     fn fixed_point_agrees_with_fmt() {
-        for number in [0.0, 0.000_004, 0.999_999_7, -12.04, 3599.001_002, 1_798_000_000.25] {
+        for number in [0.0, 0.000_004, 0.999_999_7, -12.04, 3_599.001_002, 1_798_000_000.25] {
             assert_eq!(forms(|| Fixed(number, 6))[1], format!("{number:.6}"));
         }
         assert_eq!(forms(|| Fixed(-0.01, 1)), ["0.0", "0.0"]);
