@@ -27,7 +27,7 @@ const CASES: [(u8, usize); 14] = [
 #[derive(Parser)]
 struct Args {
     /// Blocks at each signal-to-noise ratio
-    #[arg(long, default_value_t = 50_000, value_parser = clap::value_parser!(u32).range(1000..=1_000_000))]
+    #[arg(long, default_value_t = 100_000, value_parser = clap::value_parser!(u32).range(1000..=500_000))]
     blocks: u32,
     /// Seed of the payloads and the noise
     #[arg(long, default_value_t = 1)]

@@ -1,5 +1,6 @@
 //! Tests of the goshawk binary, one module a topic.
 
+mod bench;
 mod formats;
 #[cfg(unix)]
 mod pipes;
