@@ -47,6 +47,7 @@ pub struct Decoded {
     pub soft_bits: Vec<i8>,
 }
 
+#[cfg(feature = "gpu")]
 impl Decoded {
     pub(crate) fn clear(&mut self) {
         self.verdicts.clear();
