@@ -5,6 +5,7 @@ mod formats;
 #[cfg(unix)]
 mod pipes;
 mod plan;
+mod recordings;
 mod run;
 mod statuses;
 mod vectors;
