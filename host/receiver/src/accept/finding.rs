@@ -8,7 +8,7 @@ use goshawk_lte::dci::{Field, Space};
 use goshawk_lte::{AggregationLevel, BITS_PER_CCE, Payload, Rnti, SubframeTime, search_space};
 
 use super::SoftBits;
-use super::word::Word;
+use super::rivals::Rivals;
 use crate::plan::{CellPlan, PdcchPlan, Place, ReadingId, SetPlan};
 
 /// Below this margin not even a well-known RNTI could make a DCI of it.
@@ -67,8 +67,8 @@ impl Finding {
     ) -> Option<Self> {
         let (rnti, payload) = (Rnti::new(verdict.mask)?, verdict.payload());
         let level = AggregationLevel::new(soft_bits.values.len() / BITS_PER_CCE)?;
-        let expected = region.expected(rnti).find(|expected| {
-            (expected.cce, expected.level) == (cce, level)
+        let expected = region.expected(cce, level, payload.len()).iter().find(|expected| {
+            expected.rnti == rnti
                 && plan.catalogue.readings[expected.reading].layout.is_legal(payload, rnti)
         });
         let found = match expected {
@@ -167,7 +167,9 @@ impl Finding {
             && DOUBTFUL_MARGINS.contains(&margin)
             && !is_flawless
         {
-            true => f32::from(Word::of(verdict).lead(soft_bits.values)) * evidence.bits_per_unit,
+            true => {
+                f32::from(Rivals::of(verdict, soft_bits.values).lead()) * evidence.bits_per_unit
+            }
             false => margin,
         };
         let (rnti, payload) = (Rnti::new(verdict.mask)?, verdict.payload());

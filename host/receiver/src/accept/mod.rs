@@ -8,8 +8,10 @@ mod evidence;
 mod finding;
 mod history;
 mod ledger;
+mod rivals;
 mod word;
 
 pub(crate) use evidence::SoftBits;
 pub(crate) use finding::Finding;
 pub(crate) use ledger::{Header, Ledger, Notice};
+pub(crate) use rivals::corrected;

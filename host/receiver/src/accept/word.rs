@@ -1,12 +1,10 @@
-//! A verdict's code word, and how near its closest rival comes.
+//! A verdict's code word.
 
 use std::sync::OnceLock;
 
 use goshawk_engine::Verdict;
 use goshawk_engine::arithmetic::MAX_BLOCK_BITS;
-use goshawk_lte::coding::{self, CRC_BITS, GENERATORS, STATES};
-
-use crate::signal::vector::vectorised;
+use goshawk_lte::coding::{self, CRC_BITS, GENERATORS};
 
 /// One turn of the circular buffer, as 1 and -1. Unlike `coding::encode`, it allocates nothing.
 pub(super) struct Word {
@@ -63,17 +61,11 @@ impl Word {
         &self.signs[..3 * self.steps.len()]
     }
 
-    /// By how much, in soft-bit units, this word fits `soft_bits` better than any other.
-    ///
-    /// The code is linear, so the closest rival is the cheapest detour from the all-zero path on a
-    /// trellis whose branches cost the agreement of the bits that they flip.
-    pub(super) fn lead(&self, soft_bits: &[i8]) -> i16 {
-        const HALF: usize = STATES / 2;
-        const UNREACHED: i16 = i16::MAX / 2;
-        /// Detours that begin at the end of the block wrap round for about this long.
-        const OVERRUN: usize = 24;
+    /// The number of trellis steps, and for each step and stream the sum of its `soft_bits`, signed
+    /// by whether they agree with this word.
+    pub(super) fn agreements(&self, soft_bits: &[i8]) -> (usize, [[i16; 3]; MAX_BLOCK_BITS]) {
         let len = self.steps.len();
-        let mut agreements = [[0_i16; 3]; MAX_BLOCK_BITS];
+        let mut agreements = [[0; 3]; MAX_BLOCK_BITS];
         for (turn, (soft_bits, signs)) in
             soft_bits.chunks(len).zip(self.signs().chunks(len).cycle()).enumerate()
         {
@@ -81,33 +73,7 @@ impl Word {
                 agreements[usize::from(step)][turn % 3] += i16::from(soft) * i16::from(sign);
             }
         }
-        // Every generator has its first and last tap, so a butterfly's branches are one output
-        // and its complement.
-        let flips: [[i16; HALF]; 3] = [0, 1, 2].map(|stream| {
-            std::array::from_fn(|pair| -i16::from(coding::trellis_output(2 * pair) >> stream & 1))
-        });
-        vectorised(
-            #[inline(always)]
-            || {
-                let (mut costs, mut lead) = ([UNREACHED; STATES], UNREACHED);
-                for &[a, b, c] in agreements[..len].iter().cycle().take(len + OVERRUN) {
-                    lead = lead.min(costs[1] + a + b + c);
-                    costs[0] = 0;
-                    let previous = costs;
-                    for pair in 0..HALF {
-                        let direct =
-                            (flips[0][pair] & a) + (flips[1][pair] & b) + (flips[2][pair] & c);
-                        let (crossed, even, odd) =
-                            (a + b + c - direct, previous[2 * pair], previous[2 * pair + 1]);
-                        costs[pair] =
-                            (even + direct).min(odd + crossed).clamp(-UNREACHED, UNREACHED);
-                        costs[HALF + pair] =
-                            (even + crossed).min(odd + direct).clamp(-UNREACHED, UNREACHED);
-                    }
-                }
-                lead
-            },
-        )
+        (len, agreements)
     }
 }
 
@@ -157,14 +123,6 @@ pub(super) mod tests {
             let word = Word::of(&verdict);
             let bits: Vec<u8> = word.signs().iter().map(|&sign| u8::from(sign < 0)).collect();
             assert_eq!(bits, coding::encode(verdict.payload(), 0x4A7C, bits.len()));
-        }
-    }
-
-    #[test]
-    fn a_clean_word_leads_by_the_free_distance() {
-        for (streams, free_distance) in [(2, 10), (3, 15), (6, 30)] {
-            let word = clean_word(streams * 43);
-            assert_eq!(Word::of(&verdict(&clean_word(288))).lead(&word), 30 * free_distance);
         }
     }
 }

@@ -43,7 +43,8 @@ impl Filters {
     /// are averaged afterwards.
     pub(super) fn new(statistics: Statistics, first_pilot: usize, soundings: usize) -> Self {
         let place = |pilot: usize| (PHASES * pilot) as i32;
-        let noise = statistics.noise_ratio / (soundings as f32).sqrt();
+        // The time filter takes out noise too, if a little less than a plain mean would.
+        let noise = statistics.noise_ratio / (soundings as f32).powf(0.8);
         let system = Cholesky::<TAPS>::new(TAPS, noise, |i, j| statistics.at(place(i) - place(j)));
         let to_centre = 1 - (first_pilot % 3) as i32;
         let by_distance: [Taps; 3] = [-3, 0, 3].map(|distance| {

@@ -3,10 +3,10 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use goshawk_engine::{Batch, BatchError, Candidate, Decoded, GridId, Iq};
-use goshawk_lte::BITS_PER_CCE;
+use goshawk_engine::{Batch, BatchError, Candidate, Decoded, GridId, Iq, Verdict};
+use goshawk_lte::{AggregationLevel, BITS_PER_CCE, SubframeTime};
 
-use crate::accept::{Finding, Header, SoftBits};
+use crate::accept::{Finding, Header, SoftBits, corrected};
 use crate::estimate::{Measurement, Packed};
 use crate::plan::{CellPlan, Occupancy, PdcchPlan, SetPlan, Sizes};
 
@@ -35,6 +35,36 @@ pub(super) enum Source {
     Pdcch(Arc<PdcchPlan>),
     /// A set and the index of one of its candidates.
     Spdcch(Arc<SetPlan>, usize),
+}
+
+impl Source {
+    /// What `verdict` could be as it is, and once corrected to a configured UE's RNTI.
+    fn findings(
+        &self,
+        plan: &CellPlan,
+        (time, cce): (SubframeTime, usize),
+        verdict: &Verdict,
+        soft_bits: SoftBits<'_>,
+    ) -> [Option<Finding>; 2] {
+        let find = |verdict: &Verdict| match self {
+            Self::Pdcch(region) => Finding::on_pdcch(plan, region, (time, cce), verdict, soft_bits),
+            Self::Spdcch(set, index) => {
+                Finding::on_spdcch(plan, set, set.candidates[*index].place, verdict, soft_bits)
+            }
+        };
+        let corrected = match self {
+            _ if plan.ues.is_empty() => None,
+            Self::Pdcch(region) => AggregationLevel::new(soft_bits.values.len() / BITS_PER_CCE)
+                .and_then(|level| {
+                    let expected = region.expected(cce, level, verdict.payload_bits.into());
+                    corrected(verdict, soft_bits, expected.iter().map(|expected| expected.rnti))
+                }),
+            Self::Spdcch(set, _) => {
+                corrected(verdict, soft_bits, plan.ues[set.ue].config().c_rnti.into_iter())
+            }
+        };
+        [find(verdict), corrected.as_ref().and_then(find)]
+    }
 }
 
 /// The memory of a [`Work`], which outlives it.
@@ -146,26 +176,23 @@ impl Work {
             {
                 let Candidate { start, len, .. } =
                     candidates[verdict.candidate as usize - self.first_candidate];
-                let (plan, cce) = (&self.plan, start as usize / BITS_PER_CCE);
                 let values = &decoded.soft_bits[run.first_soft + start as usize..][..len.into()];
-                let soft_bits = SoftBits { values, nats_per_unit };
-                let finding = match &run.source {
-                    Source::Pdcch(_) if filled >> cce & 1 == 1 => None,
-                    Source::Pdcch(region) => {
-                        Finding::on_pdcch(plan, region, (header.time, cce), verdict, soft_bits)
+                let (cce, soft_bits) =
+                    (start as usize / BITS_PER_CCE, SoftBits { values, nats_per_unit });
+                if filled >> cce & 1 == 0 {
+                    for finding in run
+                        .source
+                        .findings(&self.plan, (header.time, cce), verdict, soft_bits)
+                        .into_iter()
+                        .flatten()
+                    {
+                        filled |= if finding.fills_its_place {
+                            finding.place.footprint.cces()
+                        } else {
+                            0
+                        };
+                        findings.push(finding);
                     }
-                    Source::Spdcch(set, index) => Finding::on_spdcch(
-                        plan,
-                        set,
-                        set.candidates[*index].place,
-                        verdict,
-                        soft_bits,
-                    ),
-                };
-                if let Some(finding) = finding {
-                    filled |=
-                        if finding.fills_its_place { finding.place.footprint.cces() } else { 0 };
-                    findings.push(finding);
                 }
             }
         }

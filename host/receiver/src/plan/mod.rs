@@ -26,6 +26,8 @@ pub(crate) use spdcch::SetPlan;
 use crate::estimate::grid_index;
 use crate::{CellInfo, Channel, Config};
 
+type SetPlans = Arc<[Arc<SetPlan>]>;
+
 /// All that follows from a cell's parameters and configuration. Maps are made when first needed.
 pub(crate) struct CellPlan {
     pub(crate) info: CellInfo,
@@ -37,7 +39,7 @@ pub(crate) struct CellPlan {
     pub(crate) pbch: Option<PbchStart>,
     /// By subframe, CFI and whether it is MBSFN.
     pdcch: [[[OnceLock<Arc<PdcchPlan>>; 2]; 3]; 10],
-    spdcch: RwLock<HashMap<(usize, Context), Arc<[Arc<SetPlan>]>>>,
+    spdcch: RwLock<HashMap<(usize, Context), SetPlans>>,
 }
 
 impl CellPlan {
@@ -84,7 +86,7 @@ impl CellPlan {
     }
 
     /// The sets of the UE with index `ue` that have candidates in `context`.
-    pub(crate) fn spdcch(&self, ue: usize, context: Context) -> Arc<[Arc<SetPlan>]> {
+    pub(crate) fn spdcch(&self, ue: usize, context: Context) -> SetPlans {
         let known =
             self.spdcch.read().unwrap_or_else(PoisonError::into_inner).get(&(ue, context)).cloned();
         known.unwrap_or_else(|| {

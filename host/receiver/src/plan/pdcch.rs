@@ -19,10 +19,16 @@ use crate::signal::PHASES;
 /// A DCI that a configured UE looks for.
 pub(crate) struct Expected {
     pub(crate) rnti: Rnti,
-    pub(crate) cce: usize,
-    pub(crate) level: AggregationLevel,
-    pub(crate) size: usize,
     pub(crate) reading: ReadingId,
+    cce: usize,
+    level: AggregationLevel,
+    size: usize,
+}
+
+impl Expected {
+    fn key(&self) -> (usize, AggregationLevel, usize) {
+        (self.cce, self.level, self.size)
+    }
 }
 
 /// The control region for one subframe number and CFI.
@@ -31,7 +37,7 @@ pub(crate) struct PdcchPlan {
     pub(crate) symbols: usize,
     /// All CCEs, in a grid of the region's symbols.
     pub(crate) map: ReMap,
-    /// Sorted by RNTI.
+    /// Sorted by place and size.
     expected: Vec<Expected>,
     /// Every aligned place, highest level first, with the sizes that configured UEs expect there.
     places: Vec<(Place, Sizes)>,
@@ -99,10 +105,12 @@ impl PdcchPlan {
         }
     }
 
-    /// What configured UEs expect for `rnti`.
-    pub(crate) fn expected(&self, rnti: Rnti) -> impl Iterator<Item = &Expected> {
-        let first = self.expected.partition_point(|expected| expected.rnti < rnti);
-        self.expected[first..].iter().take_while(move |expected| expected.rnti == rnti)
+    /// What configured UEs expect of one candidate.
+    pub(crate) fn expected(&self, cce: usize, level: AggregationLevel, size: usize) -> &[Expected] {
+        let from = |size: usize| {
+            self.expected.partition_point(|expected| expected.key() < (cce, level, size))
+        };
+        &self.expected[from(size)..from(size + 1)]
     }
 
     /// Compares the power on each CCE with the noise and with the reference signals.
@@ -219,6 +227,6 @@ fn expected(plan: &CellPlan, subframe: Subframe, cces: usize) -> Vec<Expected> {
             ),
         );
     }
-    all.sort_by_key(|expected| expected.rnti);
+    all.sort_by_key(Expected::key);
     all
 }
