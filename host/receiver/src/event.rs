@@ -9,12 +9,11 @@ use goshawk_lte::{AggregationLevel, Cell, Payload, Rnti, SubframeKind, SubframeT
 
 use crate::GapCause;
 
-/// One report of [`decode`](crate::decode). They come in the order of their samples, except that
-/// a long gap is reported once it has ended.
+/// One report of [`decode`](crate::decode). They come in the order of their samples.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub enum Event<'a> {
-    /// A cell was found. This comes before its first subframe.
+    /// A cell was found, or is back after it was gone. This comes before its next subframe.
     Cell(&'a CellInfo),
     /// A downlink subframe was decoded, whether or not it held a DCI.
     Subframe(&'a Subframe<'a>),
@@ -40,7 +39,7 @@ pub struct CellInfo {
     pub clock_ppm: f64,
     /// Reference signal power over noise and interference, per resource element.
     pub snr_db: f32,
-    /// The sample at which the search that found the cell began.
+    /// The sample from which it is decoded.
     pub sample: u64,
     /// Whether a MIB was read. Without one, as in a test model, the bandwidth and ports come from
     /// the reference signals, the PHICH setting is a guess, and frames are counted from 0.

@@ -11,8 +11,9 @@ use crate::plan::{Catalogue, Sizes};
 const ACTIVITY_SUBFRAMES: f32 = 400.0;
 /// An RNTI is forgotten after this many subframes of silence: twice the usual inactivity timer.
 const FORGET_AFTER: i64 = 20_000;
-/// The least rate, per subframe, of DCIs for an active RNTI.
+/// The least and the most rate, per subframe, that is assumed for the DCIs of an active RNTI.
 const LEAST_RATE: f32 = 0.002;
+const MOST_RATE: f32 = 0.2;
 /// The rate of new RNTIs is never taken as less than this, and starts as if some had just come.
 const LEAST_NEWCOMER_RATE: f32 = 0.0005;
 const INITIAL_NEWCOMERS: f32 = 10.0;
@@ -65,7 +66,7 @@ impl Activity {
     }
 }
 
-#[derive(Default)]
+#[derive(Clone, Copy, Default)]
 struct Record {
     strongest: [Sighting; 4],
     /// Sightings run ahead of decisions.
@@ -83,7 +84,12 @@ impl Record {
         let support: f32 = others.map(|sighting| sighting.support_at(subframe)).sum();
         let is_active =
             if support > 0.0 { 1.0 / (1.0 + (cost_of_being_active - support).exp2()) } else { 0.0 };
-        is_active * (self.sighted.at(subframe) / ACTIVITY_SUBFRAMES + LEAST_RATE)
+        is_active * self.activity(subframe)
+    }
+
+    /// The same if the RNTI is known to be in use.
+    fn activity(&self, subframe: i64) -> f32 {
+        (self.sighted.at(subframe) / ACTIVITY_SUBFRAMES + LEAST_RATE).min(MOST_RATE)
     }
 
     /// A UE keeps to some three formats, whatever the cell's other UEs use.
@@ -118,7 +124,7 @@ impl History {
     /// Notes a finding that no better one overlaps, before it is decided.
     pub(super) fn sight(&mut self, catalogue: &Catalogue, finding: &Finding, subframe: i64) {
         let support = finding.margin - self.format_cost(catalogue, finding) - COST_OF_A_SIGHTING;
-        if support < LEAST_SUPPORT || finding.addressee != Addressee::Unknown {
+        if support < LEAST_SUPPORT || finding.addressee == Addressee::Broadcast {
             return;
         }
         let sighting =
@@ -139,7 +145,11 @@ impl History {
     /// log2 of the odds that `finding` was sent.
     pub(super) fn odds(&self, catalogue: &Catalogue, finding: &Finding, subframe: i64) -> f32 {
         match (finding.addressee, finding.rnti) {
-            (Addressee::Configured, _) => finding.margin - 3.0,
+            (Addressee::Configured, _) => {
+                let record = self.records.get(&finding.rnti).copied().unwrap_or_default();
+                let format_cost = record.format_cost(finding, self.format_cost(catalogue, finding));
+                finding.margin - format_cost + record.activity(subframe).log2()
+            }
             (Addressee::Broadcast, Rnti::SI | Rnti::P) => finding.margin - 5.0,
             (Addressee::Broadcast, _) => finding.margin - 14.0,
             (Addressee::Unknown, _) => {

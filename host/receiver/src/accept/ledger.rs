@@ -32,7 +32,17 @@ pub(crate) struct Header {
 pub(crate) enum Notice {
     Cell(CellInfo),
     Gap(Gap),
-    Warning(String),
+    /// With the sample at which it came up.
+    Warning(u64, String),
+}
+
+impl Notice {
+    fn sample(&self) -> i64 {
+        let (Self::Cell(CellInfo { sample, .. })
+        | Self::Gap(Gap { sample, .. })
+        | Self::Warning(sample, _)) = self;
+        *sample as i64
+    }
 }
 
 /// One cell's undecided subframes and its history.
@@ -54,7 +64,7 @@ pub(crate) struct Ledger {
     /// By the index of the cell; `None` for cells that are not reported.
     plans: Vec<Option<Arc<CellPlan>>>,
     books: Vec<Option<Book>>,
-    notices: VecDeque<(i64, Notice)>,
+    notices: VecDeque<Notice>,
     ranked: Vec<(f32, Finding)>,
 }
 
@@ -88,21 +98,24 @@ impl Ledger {
         });
     }
 
-    /// Reports `notice` before the subframes from `sample` on.
-    pub(crate) fn notify(&mut self, sample: i64, notice: Notice) {
-        if let Notice::Gap(Gap { cell: Some(cell), samples, .. }) = &notice
-            && let Some(Some(book)) = self.books.get_mut(cell.index)
-        {
-            let slack = self.samples_per_subframe as i64 / 10;
-            book.voids.push(sample - slack..sample + *samples as i64 - slack);
+    /// Reports `notice` before the subframes from its sample on, unless its cell is not reported.
+    pub(crate) fn notify(&mut self, notice: Notice) {
+        let sample = notice.sample();
+        if let Notice::Cell(cell) | Notice::Gap(Gap { cell: Some(cell), .. }) = &notice {
+            let Some(Some(book)) = self.books.get_mut(cell.index) else { return };
+            if let Notice::Gap(gap) = &notice {
+                let slack = self.samples_per_subframe as i64 / 10;
+                book.voids.push(sample - slack..sample + gap.samples as i64 - slack);
+            }
         }
         let is_wanted = match notice {
             Notice::Gap(_) => self.reported.contains(&sample),
-            _ => sample < self.reported.end,
+            Notice::Cell(_) => sample < self.reported.end,
+            Notice::Warning(..) => true,
         };
         if is_wanted {
-            let place = self.notices.partition_point(|&(earlier, _)| earlier <= sample);
-            self.notices.insert(place, (sample, notice));
+            self.notices
+                .insert(self.notices.partition_point(|earlier| earlier.sample() <= sample), notice);
         }
     }
 
@@ -159,13 +172,14 @@ impl Ledger {
                 .min_by_key(|(header, _)| header.sample)
                 .filter(|(header, _)| header.sample < end);
             let until = next.map_or(end, |(header, _)| header.sample.max(0));
-            for (_, notice) in
-                self.notices.drain(..self.notices.partition_point(|&(sample, _)| sample <= until))
+            for notice in self
+                .notices
+                .drain(..self.notices.partition_point(|notice| notice.sample() <= until))
             {
                 sink(match &notice {
                     Notice::Cell(info) => Event::Cell(info),
                     Notice::Gap(gap) => Event::Gap(gap),
-                    Notice::Warning(line) => Event::Warning(line),
+                    Notice::Warning(_, line) => Event::Warning(line),
                 })?;
             }
             let Some((Header { time, sample, kind, cfi, cces, snr_db }, plan)) = next else {

@@ -16,7 +16,7 @@ const ECHO_THRESHOLD: f32 = 1.7;
 /// How far echoes may move before the profile notices.
 const WANDER_S: f32 = 0.1e-6;
 /// The share of the power that is assumed anywhere within the cyclic prefix.
-const UNSEEN_SHARE: f32 = 0.01;
+const UNSEEN_SHARE: f32 = 0.003;
 const HALF_PREFIX_S: f32 = 2.35e-6;
 
 /// Power by delay, in the units of one pilot's power.

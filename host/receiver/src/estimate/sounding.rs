@@ -9,7 +9,7 @@ use super::front_end::second_sounding;
 use super::measurement::{Coherence, Measurement};
 use super::subframe::{Estimator, SYMBOLS, Scratch, Symbol};
 use super::wiener::TRIPLES;
-use crate::signal::vector::{self, vectorised};
+use crate::signal::vector::{self, larger, smaller, vectorised};
 use crate::signal::{Clock, FftBuffers, PHASES};
 
 /// Noise is averaged over this many pilots on either side.
@@ -123,8 +123,8 @@ impl Estimator<'_> {
         })
     }
 
-    /// The noise in the control region is the local mean of the residuals, steadied by their mean
-    /// over the band. Later symbols meet the neighbours' PDSCH, and count only if they agree.
+    /// The noise in the control region is the mean of the residuals over the band, and follows their
+    /// local mean where that differs by more than chance. Later symbols meet the neighbours' PDSCH, and count only if they agree.
     pub(super) fn estimate_noise(&mut self, measurement: &mut Measurement) {
         let (antennas, groups) = (self.front.antennas, self.groups());
         let Scratch { symbols, noise, rows: [row, ..], .. } = &mut *self.scratch;
@@ -140,6 +140,7 @@ impl Estimator<'_> {
         let all_agree = (0.5..2.0).contains(&(first.noise / overall));
         let used = || sounded().filter(|(symbol, _)| all_agree || (0..2).contains(symbol));
         let share = 1.0 / used().count() as f32;
+        let deviation = 1.2 * (share / (2 * NOISE_REACH + 1) as f32).sqrt();
 
         (measurement.signal, measurement.noise) = (0.0, 0.0);
         noise.resize(antennas * groups, 0.0);
@@ -153,8 +154,12 @@ impl Estimator<'_> {
             });
             let (mean, signal) =
                 (vector::mean(row), vector::energy(estimates) / estimates.len() as f32);
-            noise.fill(0.25 * mean + NOISE_FLOOR * signal + 1e-24);
-            vector::add_moving_mean(noise, row, NOISE_REACH, 0.75);
+            noise.fill(0.0);
+            vector::add_moving_mean(noise, row, NOISE_REACH, 1.0);
+            let (chance, floor) = (deviation * mean, NOISE_FLOOR * signal + 1e-24);
+            noise.iter_mut().for_each(|noise| {
+                *noise += floor + smaller(larger(mean - *noise, -chance), chance)
+            });
             self.signal[antenna] = signal;
             measurement.signal += signal / antennas as f32;
             measurement.noise += mean / antennas as f32;

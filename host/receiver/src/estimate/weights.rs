@@ -6,7 +6,7 @@ use super::front_end::{FrontEnd, second_sounding};
 use super::subframe::{Estimator, SYMBOLS, Scratch, Symbol};
 use super::wiener::{MAX_SOUNDINGS, TRIPLES};
 use crate::signal::PHASES;
-use crate::signal::vector::{self, vectorised};
+use crate::signal::vector::{self, larger, smaller, vectorised};
 
 /// A CRS symbol counts for the symbols up to this far from it.
 const SOUNDING_REACH: i32 = 8;
@@ -163,17 +163,6 @@ fn foreign_references(front: &FrontEnd, symbol: i32, received: &[Complex32]) -> 
         rows.map(vector::energy).iter().sum::<f32>() / (2 * groups) as f32
     };
     let (a, b) = (power(1), power(2));
-    let chance = 2.0 * a.min(b) / (groups as f32).sqrt();
+    let chance = 3.0 * a.min(b) / (groups as f32).sqrt();
     ((a - b).abs() - chance).max(0.0) / 2.0
-}
-
-/// `f32::max` and `min` treat NaN in a way that takes three vector instructions; these take one.
-#[inline(always)]
-fn larger(a: f32, b: f32) -> f32 {
-    if b > a { b } else { a }
-}
-
-#[inline(always)]
-fn smaller(a: f32, b: f32) -> f32 {
-    if b < a { b } else { a }
 }

@@ -24,7 +24,8 @@ pub enum GapCause {
     InvalidSamples,
     /// The cell's signal vanished or jumped, and was found again.
     LostLock,
-    /// The cell's signal vanished and was not found again.
+    /// The cell's signal vanished for at least the gap's length. If it comes back, it is reported
+    /// as a cell again.
     CellGone,
 }
 

@@ -7,13 +7,14 @@ use rayon::prelude::*;
 use super::dispatch::Dispatcher;
 use super::track::{Review, Track};
 use super::work::{Buffers, Work};
+use crate::accept::Notice;
 use crate::estimate::{Cleaned, Replica};
 use crate::search::{Acquired, Search};
 use crate::signal::{Band, Baseband, Channelised, Channeliser, Window};
-use crate::{Error, Gap, Options};
+use crate::{Error, Options};
 
 /// A cell lags this far behind each stronger one on its carrier, whose replicas it needs.
-pub(super) const LAG_PER_RANK_S: f64 = 2.5e-3;
+const LAG_PER_RANK_S: f64 = 2.5e-3;
 /// A subframe's estimate reaches this far before and after its start.
 const REACH_S: (f64, f64) = (0.6e-3, 1.2e-3);
 /// The span in which a lost cell is looked for: four frames, so a whole MIB's worth.
@@ -33,7 +34,7 @@ pub(super) struct Cells {
     pub(super) tracks: Vec<Track>,
     /// Found, but too wide or not asked for.
     pub(super) idle: Vec<Acquired>,
-    pub(super) gaps: Vec<Gap>,
+    pub(super) notices: Vec<Notice>,
     pub(super) spare: Vec<Buffers>,
     channelised: Channelised,
 }
@@ -83,8 +84,8 @@ impl Cells {
                 self.replicate(window, &bands, index, decoded);
             }
         }
-        let gone = self.tracks.extract_if(.., |track| track.is_gone());
-        self.gaps.extend(gone.filter_map(|track| track.last_gap(end)));
+        self.notices.extend(self.tracks.iter_mut().filter_map(|track| track.departure(None)));
+        self.tracks.retain(|track| !track.is_forgotten());
         Ok(())
     }
 
@@ -144,7 +145,7 @@ impl Cells {
     fn review(&mut self, around: Surroundings<'_>, index: usize, works: &mut Vec<Work>) {
         let Surroundings { window, channeliser, options } = around;
         let (earlier, later) = self.tracks.split_at_mut(index);
-        let Review { kept, gap, jumped_at } = later[0].review(works, |acquired, sample| {
+        let Review { kept, notice, jumped_at } = later[0].review(works, |acquired, sample| {
             let span = sample..window.end().min(sample + window.samples(RELOCK_S));
             let stronger = earlier
                 .iter()
@@ -157,7 +158,7 @@ impl Cells {
         if let Some(sample) = jumped_at {
             self.tracks.iter_mut().for_each(|track| track.suspect_jump(sample));
         }
-        self.gaps.extend(gap);
+        self.notices.extend(notice);
         self.spare.extend(works.drain(kept.end..).map(|work| work.buffers));
         self.spare.extend(works.drain(..kept.start).map(|work| work.buffers));
     }

@@ -1,12 +1,12 @@
 //! The main loop of [`decode`](super::decode).
 
-use std::collections::BTreeMap;
 use std::ops::{ControlFlow, Range};
 use std::sync::Arc;
 
 use goshawk_engine::Engine;
+use goshawk_lte::{Pci, SettingError};
 
-use super::cells::{Cells, LAG_PER_RANK_S, Surroundings};
+use super::cells::{Cells, Surroundings};
 use super::dispatch::Dispatcher;
 use super::lookout::{Lookout, THOROUGH_S};
 use super::track::Track;
@@ -16,7 +16,7 @@ use crate::accept::{Ledger, Notice};
 use crate::plan::CellPlan;
 use crate::search::Acquired;
 use crate::signal::{Intake, Window};
-use crate::{Error, Event, Gap, Options, Source, Summary};
+use crate::{CellInfo, Error, Event, Options, Source, Summary};
 
 const STEP_S: f64 = 0.02;
 /// A subframe is decided this long after it is demodulated. It spends four steps of that in the
@@ -78,9 +78,9 @@ impl<'a> Decoder<'a> {
         }
         if !matches!(outcome, Ok(ControlFlow::Break(()))) {
             let end = self.window.end();
-            self.cells
-                .gaps
-                .extend(self.cells.tracks.iter().filter_map(|track| track.last_gap(end)));
+            self.cells.notices.extend(
+                self.cells.tracks.iter_mut().filter_map(|track| track.departure(Some(end))),
+            );
             self.post_notices();
             enter(&mut self.ledger, &self.dispatcher.finished);
             let _ = self.ledger.release(i64::MAX, sink);
@@ -89,18 +89,12 @@ impl<'a> Decoder<'a> {
     }
 
     fn steps(&mut self, sink: &mut Sink<'_>) -> Result<ControlFlow<()>, Error> {
-        let last = self.wanted.end + self.window.samples(DECISION_DELAY_S);
         loop {
             self.intake.read_to(self.cursor + self.window.samples(THOROUGH_S))?;
-            self.cells.gaps.append(&mut self.intake.deliver(&mut self.window));
-            let lag = self.cells.tracks.len() as i64 * self.window.samples(LAG_PER_RANK_S);
-            let is_behind =
-                self.cells.tracks.iter().any(|track| track.position() < self.window.end());
-            let is_over = self.window.is_final()
-                && self.cursor >= self.window.end()
-                && !(is_behind
-                    && self.cursor < self.window.end() + lag + self.window.samples(STEP_S));
-            if is_over || self.cursor >= last {
+            self.cells
+                .notices
+                .extend(self.intake.deliver(&mut self.window).into_iter().map(Notice::Gap));
+            if self.is_over() {
                 return Ok(ControlFlow::Continue(()));
             }
             if self.skip_long_gap() {
@@ -116,6 +110,16 @@ impl<'a> Decoder<'a> {
                 return Ok(ControlFlow::Break(()));
             }
         }
+    }
+
+    /// Whether the last wanted subframe is decided, or every cell has reached the end of the input.
+    fn is_over(&self) -> bool {
+        let (window, cursor) = (&self.window, self.cursor);
+        let is_behind = |track: &Track| track.position() < window.end();
+        cursor >= self.wanted.end + window.samples(DECISION_DELAY_S)
+            || (window.is_final()
+                && cursor >= window.end()
+                && !self.cells.tracks.iter().any(is_behind))
     }
 
     /// Runs one step of the cells, beside reading for the next and reporting on earlier ones.
@@ -155,49 +159,47 @@ impl<'a> Decoder<'a> {
 
     fn search(&mut self) -> Result<(), Error> {
         let is_first = self.plans.is_empty();
-        let found = self.lookout.search(&mut self.window, self.cursor, self.cells.known());
-        self.post_notices();
-        let mut misfits: BTreeMap<usize, Vec<Error>> = BTreeMap::new();
-        let mut newcomers: Vec<(Arc<CellPlan>, Acquired)> = Vec::new();
-        for acquired in found {
-            let (info, is_new) = self.lookout.register(&acquired, self.cursor);
-            if is_new {
+        let mut misfits = Vec::new();
+        let mut newcomers = Vec::new();
+        for acquired in self.lookout.search(&mut self.window, self.cursor, self.cells.known()) {
+            let info = self.lookout.register(&acquired, self.cursor);
+            if info.index == self.plans.len() {
                 let (plan, refused) =
                     CellPlan::new(info.clone(), acquired.mib, &self.options.config);
                 self.plans.push(Arc::new(plan));
+                misfits.extend(refused.into_iter().map(|(ue, error)| (ue, info.cell.pci, error)));
                 if self.lookout.is_wanted(&info) {
                     self.ledger.open(&self.plans[info.index]);
-                    self.ledger.notify(self.cursor, Notice::Cell(info.clone()));
-                }
-                for (ue, source) in refused {
-                    misfits.entry(ue).or_default().push(Error::Ue {
-                        ue,
-                        pci: info.cell.pci,
-                        source,
-                    });
                 }
             }
             newcomers.push((Arc::clone(&self.plans[info.index]), acquired));
         }
-        for (ue, errors) in misfits {
+        self.check_misfits(misfits, is_first)?;
+        self.admit(newcomers);
+        Ok(())
+    }
+
+    /// A UE that fits none of the first cells is a mistake. One that fits some is meant for those.
+    fn check_misfits(
+        &mut self,
+        misfits: Vec<(usize, Pci, SettingError)>,
+        is_first: bool,
+    ) -> Result<(), Error> {
+        for (ue, pci, source) in misfits.iter().cloned() {
             let meant_for = self
                 .plans
                 .iter()
                 .filter(|plan| self.options.config.ues()[ue].is_in(plan.info.cell.pci));
-            let fits_none = is_first && errors.len() == meant_for.count();
-            for error in errors {
-                if fits_none {
-                    self.ledger = Ledger::new(self.window.rate_hz(), 0..0);
-                    return Err(error);
-                }
-                let cause =
-                    std::error::Error::source(&error).map(ToString::to_string).unwrap_or_default();
-                self.lookout
-                    .warnings
-                    .push(format!("{error}, and is not looked for there: {cause}"));
+            if is_first
+                && meant_for.count() == misfits.iter().filter(|misfit| misfit.0 == ue).count()
+            {
+                return Err(Error::Ue { ue, pci, source });
             }
+            self.lookout.warnings.push(format!(
+                "UE {} of the configuration is not looked for in cell {pci}: {source}",
+                ue + 1
+            ));
         }
-        self.admit(newcomers);
         Ok(())
     }
 
@@ -210,6 +212,9 @@ impl<'a> Decoder<'a> {
             .map(|(_, acquired)| acquired.clone())
             .collect();
         for (plan, acquired) in newcomers {
+            self.cells
+                .notices
+                .push(Notice::Cell(CellInfo { sample: self.cursor as u64, ..plan.info.clone() }));
             if acquired.is_decodable()
                 && wanted.iter().any(|wanted| wanted.shares_carrier_with(&acquired))
             {
@@ -221,19 +226,10 @@ impl<'a> Decoder<'a> {
     }
 
     fn post_notices(&mut self) {
-        for warning in
-            self.intake.source.take_warnings().into_iter().chain(self.lookout.warnings.drain(..))
-        {
-            self.ledger.notify(
-                self.cursor.min(self.wanted.end - self.window.samples(1e-3)),
-                Notice::Warning(warning),
-            );
-        }
-        let is_wanted =
-            |gap: &Gap| gap.cell.as_ref().is_none_or(|info| self.lookout.is_wanted(info));
-        for gap in self.cells.gaps.drain(..).filter(is_wanted) {
-            self.ledger.notify(gap.sample as i64, Notice::Gap(gap));
-        }
+        let warnings =
+            self.intake.source.take_warnings().into_iter().chain(self.lookout.warnings.drain(..));
+        let warnings = warnings.map(|line| Notice::Warning(self.cursor as u64, line));
+        warnings.chain(self.cells.notices.drain(..)).for_each(|notice| self.ledger.notify(notice));
     }
 }
 

@@ -12,9 +12,10 @@ use crate::{CellInfo, Error, Options, Source, Summary, input};
 pub(super) const THOROUGH_S: f64 = 0.08;
 /// The span of a glance, which holds a whole subframe 0 twice.
 const GLANCE_S: f64 = 0.021;
-/// Glances come after half the time since the start, within these limits.
-const PAUSE_WITHOUT_CELL_S: (f64, f64) = (0.04, 0.25);
-const PAUSE_WITH_CELLS_S: (f64, f64) = (0.25, 1.0);
+/// Glances come at the multiples of a pause, so that all shards of a recording look at the same
+/// times. The pause doubles with the time since the start, within these limits.
+const PAUSE_WITHOUT_CELL_S: (f64, f64) = (0.06, 0.24);
+const PAUSE_WITH_CELLS_S: (f64, f64) = (0.24, 0.96);
 /// The PSS with its guard must fit.
 const LEAST_RATE_HZ: f64 = 1.1e6;
 
@@ -22,7 +23,6 @@ const LEAST_RATE_HZ: f64 = 1.1e6;
 pub(super) struct Lookout<'a> {
     options: &'a Options,
     pub(super) channeliser: Channeliser,
-    first_sample: i64,
     next_search: i64,
     turn: Option<usize>,
     /// All cells so far, wanted or not.
@@ -55,7 +55,6 @@ impl<'a> Lookout<'a> {
         Ok(Self {
             options,
             channeliser: Channeliser::new(rate_hz),
-            first_sample,
             next_search: first_sample,
             turn: None,
             cells: Vec::new(),
@@ -105,10 +104,13 @@ impl<'a> Lookout<'a> {
                     .to_owned(),
             );
         }
-        let elapsed_s = (sample - self.first_sample) as f64 / window.rate_hz();
         let (shortest, longest) =
             if is_alone && found.is_empty() { PAUSE_WITHOUT_CELL_S } else { PAUSE_WITH_CELLS_S };
-        self.next_search = sample + window.samples((elapsed_s / 2.0).clamp(shortest, longest));
+        // Half a step of slack keeps rounding from moving a glance to the next step.
+        let now_s = sample as f64 / window.rate_hz() + 0.01;
+        let pause_s =
+            ((now_s / shortest / 2.0).log2().floor().max(0.0).exp2() * shortest).min(longest);
+        self.next_search = window.samples(((now_s / pause_s).floor() + 1.0) * pause_s - 0.005);
         self.turn = Some(self.turn.map_or(0, |turn| turn + 1));
         found.sort_by(|a, b| b.front.snr_db().total_cmp(&a.front.snr_db()));
         found
@@ -136,14 +138,14 @@ impl<'a> Lookout<'a> {
         Search::new(window, &self.channeliser, self.options, span.clone()).find(known, effort)
     }
 
-    /// Describes a cell that a search from `sample` found. The flag is false if it was here before.
-    pub(super) fn register(&mut self, acquired: &Acquired, sample: i64) -> (CellInfo, bool) {
+    /// Describes a cell that a search from `sample` found. One that was here before keeps its index.
+    pub(super) fn register(&mut self, acquired: &Acquired, sample: i64) -> CellInfo {
         let (front, cell) = (&acquired.front, acquired.cell);
         let is_same = |info: &&CellInfo| {
             info.cell == cell && info.tdd_config == front.tdd && acquired.is_at(info.offset_hz)
         };
         if let Some(info) = self.cells.iter().find(is_same) {
-            return (info.clone(), false);
+            return info.clone();
         }
         let width_hz = 2.0 * acquired.frequency_hz().abs()
             + cell.bandwidth.subcarriers() as f64 * SUBCARRIER_HZ;
@@ -159,7 +161,7 @@ impl<'a> Lookout<'a> {
             needed_rate_hz: (!acquired.is_decodable()).then(|| (width_hz / 1.92e6).ceil() * 1.92e6),
         };
         self.cells.push(info.clone());
-        (info, true)
+        info
     }
 
     /// Whether the caller asked for this cell.

@@ -7,14 +7,18 @@ use std::sync::Arc;
 use goshawk_lte::{CyclicPrefix, SubframeKind};
 
 use super::work::Work;
+use crate::accept::Notice;
 use crate::estimate::{LoopGains, Replica};
 use crate::plan::{CellPlan, Sizes};
 use crate::search::Acquired;
 use crate::signal::{Clock, Window};
-use crate::{Gap, GapCause};
+use crate::{CellInfo, Gap, GapCause};
 
-/// A cell that is missing for this many subframes is gone.
-const GONE_AFTER: f64 = 1000.0;
+/// A cell that is missing for this many subframes is reported as gone. That is within the delay of
+/// the reports, which so stay in time order.
+const GONE_AFTER: f64 = 150.0;
+/// Until then it is still looked for at every step.
+const FORGOTTEN_AFTER: f64 = 1500.0;
 /// After a doubt that led to nothing, mere doubts are ignored for this many subframes.
 const DOUBT_PAUSE: i64 = 60;
 /// The log-likelihood ratio at which a run of poor subframes is not chance.
@@ -37,6 +41,7 @@ pub(super) struct Track {
     /// Whether no subframe has confirmed the clock since it was found.
     is_unconfirmed: bool,
     missing_since: Option<f64>,
+    is_reported_gone: bool,
     ignores_doubt_until: i64,
     /// Where another cell jumped, until this one has been checked from there.
     suspected_jump: Option<f64>,
@@ -49,8 +54,8 @@ pub(super) struct Track {
 pub(super) struct Review {
     /// Those that were in lock.
     pub(super) kept: Range<usize>,
-    /// The gap that ends with the first of them.
-    pub(super) gap: Option<Gap>,
+    /// The gap that ends with the first of them, or the cell if it is back.
+    pub(super) notice: Option<Notice>,
     /// Where the cell's timing jumped, if it did.
     pub(super) jumped_at: Option<f64>,
 }
@@ -75,6 +80,7 @@ impl Track {
             usual_pcfich: 0.0,
             is_unconfirmed: true,
             missing_since: None,
+            is_reported_gone: false,
             ignores_doubt_until: i64::MIN,
             suspected_jump: None,
             relocked_at: f64::NEG_INFINITY,
@@ -144,7 +150,7 @@ impl Track {
         if self.is_unconfirmed {
             kept.start = self.absent_run(works[kept.clone()].iter()).unwrap_or(0);
         }
-        let gap = self.resume(&works[kept.clone()]);
+        let notice = self.resume(&works[kept.clone()]);
 
         let lost_at = works.get(kept.end).map(|lost| old.start(lost.count()));
         if let Some(lost_at) = lost_at {
@@ -163,11 +169,11 @@ impl Track {
                 (self.ignores_doubt_until, self.relocked_at) = (i64::MIN, lost_at);
             }
         }
-        Review { kept, gap, jumped_at: found.and(lost_at) }
+        Review { kept, notice, jumped_at: found.and(lost_at) }
     }
 
-    /// Adapts to subframes that were in lock, and returns the gap that they end.
-    fn resume(&mut self, works: &[Work]) -> Option<Gap> {
+    /// Adapts to subframes that were in lock, and tells of the absence that they end.
+    fn resume(&mut self, works: &[Work]) -> Option<Notice> {
         let start = self.clock().start(works.first()?.count());
         if let Some(numbered) =
             works.iter().rfind(|work| work.header.is_some_and(|header| header.time.subframe() == 0))
@@ -177,23 +183,33 @@ impl Track {
         self.is_unconfirmed = false;
         self.adapt(works);
         let since = self.missing_since.take()?;
-        Some(self.gap(since, start, GapCause::LostLock))
+        Some(match std::mem::take(&mut self.is_reported_gone) {
+            true => Notice::Cell(CellInfo { sample: start as u64, ..self.plan.info.clone() }),
+            false => self.gap(since, start, GapCause::LostLock),
+        })
     }
 
-    /// Whether it has been missing for too long.
-    pub(super) fn is_gone(&self) -> bool {
+    /// Tells, once, that it has been missing for long; or at all, if the input ends at `end`.
+    pub(super) fn departure(&mut self, end: Option<i64>) -> Option<Notice> {
+        let since = self.missing_since.filter(|_| !self.is_reported_gone)?;
+        self.is_reported_gone = end.is_some() || self.is_missing_for(GONE_AFTER);
+        let until = (self.position().min(end.unwrap_or(i64::MAX)) as f64)
+            .min(since + GONE_AFTER * self.clock().period);
+        self.is_reported_gone.then(|| self.gap(since, until, GapCause::CellGone))
+    }
+
+    pub(super) fn is_forgotten(&self) -> bool {
+        self.is_missing_for(FORGOTTEN_AFTER)
+    }
+
+    fn is_missing_for(&self, subframes: f64) -> bool {
         self.missing_since
-            .is_some_and(|since| self.position() as f64 - since > GONE_AFTER * self.clock().period)
+            .is_some_and(|since| self.position() as f64 - since > subframes * self.clock().period)
     }
 
-    /// The gap with which it ends, if it is missing.
-    pub(super) fn last_gap(&self, end: i64) -> Option<Gap> {
-        Some(self.gap(self.missing_since?, self.position().min(end) as f64, GapCause::CellGone))
-    }
-
-    fn gap(&self, start: f64, end: f64, cause: GapCause) -> Gap {
+    fn gap(&self, start: f64, end: f64, cause: GapCause) -> Notice {
         let (sample, samples) = (start.round() as u64, (end - start).round() as u64);
-        Gap { cell: Some(self.plan.info.clone()), sample, samples, cause }
+        Notice::Gap(Gap { cell: Some(self.plan.info.clone()), sample, samples, cause })
     }
 
     /// The first of the closing subframes that look out of lock.

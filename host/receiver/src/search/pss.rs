@@ -191,24 +191,28 @@ fn template(sector: usize, lag_s: f64) -> Vec<Complex32> {
 
 /// Adds each power over the mean of all sectors around its lag.
 fn add_contrast(powers: &[f32], sums: &mut [f32]) {
-    const BLOCKS: usize = LAGS / BLOCK;
-    let (powers, sums) = (powers.as_chunks::<BLOCK>().0, sums.as_chunks_mut::<BLOCK>().0);
+    let (first, rest) = powers.split_at(LAGS);
+    let (second, third) = rest.split_at(LAGS);
     vectorised(
         #[inline(always)]
         || {
-            let mut means = [1e-24; BLOCKS + 2];
-            for (block, mean) in means[1..=BLOCKS].iter_mut().enumerate() {
-                let [a, b, c] = [0, 1, 2].map(|sector| &powers[sector * BLOCKS + block]);
-                let halves: [f32; BLOCK / 2] = std::array::from_fn(|i| {
-                    a[i] + b[i] + c[i] + (a[i + BLOCK / 2] + b[i + BLOCK / 2] + c[i + BLOCK / 2])
-                });
-                *mean += halves.iter().sum::<f32>() / (9 * BLOCK) as f32;
+            let mut totals = [0.0; LAGS];
+            for lag in 0..LAGS {
+                totals[lag] = first[lag] + second[lag] + third[lag];
             }
-            (means[0], means[BLOCKS + 1]) = (means[1], means[BLOCKS]);
-            for ((sums, powers), near) in sums.iter_mut().zip(powers).zip(means.windows(3).cycle())
+            let mut means = [1e-24; LAGS / BLOCK + 2];
+            for (mean, block) in means[1..].iter_mut().zip(totals.as_chunks::<BLOCK>().0) {
+                *mean += block.iter().sum::<f32>() / (9 * BLOCK) as f32;
+            }
+            (means[0], means[LAGS / BLOCK + 1]) = (means[1], means[LAGS / BLOCK]);
+            for (gains, near) in totals.as_chunks_mut::<BLOCK>().0.iter_mut().zip(means.windows(3))
             {
-                let gain = (near[0] + near[1] + near[2]).recip();
-                sums.iter_mut().zip(powers).for_each(|(sum, power)| *sum += gain * power);
+                gains.fill((near[0] + near[1] + near[2]).recip());
+            }
+            for (sums, powers) in sums.chunks_exact_mut(LAGS).zip(powers.chunks_exact(LAGS)) {
+                for lag in 0..LAGS {
+                    sums[lag] += totals[lag] * powers[lag];
+                }
             }
         },
     );

@@ -15,6 +15,17 @@ pub(crate) fn vectorised<R>(kernel: impl FnOnce() -> R) -> R {
     pulp::Arch::new().dispatch(kernel)
 }
 
+/// `f32::max` and `min` treat NaN in a way that takes three vector instructions; these take one.
+#[inline(always)]
+pub(crate) fn larger(a: f32, b: f32) -> f32 {
+    if b > a { b } else { a }
+}
+
+#[inline(always)]
+pub(crate) fn smaller(a: f32, b: f32) -> f32 {
+    if b < a { b } else { a }
+}
+
 /// `values[i] *= factors[i]`.
 pub(crate) fn multiply(values: &mut [Complex32], factors: &[Complex32]) {
     vectorised(
