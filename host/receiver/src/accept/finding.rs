@@ -18,7 +18,7 @@ const CONVINCING_MARGIN: f32 = 26.0;
 /// Where the lead is worth computing: below, no new RNTI is accepted; above, no rival is near.
 const DOUBTFUL_MARGINS: Range<f32> = 22.0..80.0;
 /// What it costs to name one of the four aggregation levels.
-const LEVEL_COST: f32 = 2.0;
+pub(super) const LEVEL_COST: f32 = 2.0;
 /// A carrier indicator moves the search space along by up to this many times its size.
 const MOST_CARRIERS: usize = 8;
 

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use goshawk_lte::Rnti;
 
-use super::finding::{Addressee, Finding};
+use super::finding::{Addressee, Finding, LEVEL_COST};
 use crate::plan::{Catalogue, Sizes};
 
 /// How long, in subframes, an RNTI's activity and the rate of new RNTIs are averaged.
@@ -74,6 +74,8 @@ struct Record {
     accepted: Activity,
     /// The readings of its DCIs, as bits.
     readings: u128,
+    /// How often it had each aggregation level lately.
+    levels: [f32; 5],
 }
 
 impl Record {
@@ -92,13 +94,17 @@ impl Record {
         (self.sighted.at(subframe) / ACTIVITY_SUBFRAMES + LEAST_RATE).min(MOST_RATE)
     }
 
-    /// A UE keeps to some three formats, whatever the cell's other UEs use.
-    fn format_cost(&self, finding: &Finding, cost_in_cell: f32) -> f32 {
-        if self.readings & reading_bit(finding) != 0 {
-            cost_in_cell.min(1.5)
+    /// What the format and the level cost beyond the margin. A UE keeps to some three formats,
+    /// whatever the cell's other UEs use, and to the levels that suit its channel.
+    fn habit_cost(&self, finding: &Finding, format_cost_in_cell: f32) -> f32 {
+        let format_cost = if self.readings & reading_bit(finding) != 0 {
+            format_cost_in_cell.min(1.5)
         } else {
-            cost_in_cell + (1.0 + self.accepted.count).log2().min(4.0)
-        }
+            format_cost_in_cell + (1.0 + self.accepted.count).log2().min(4.0)
+        };
+        let level_share = (self.levels[finding.place.level.log2()] + 1.0)
+            / (self.levels.iter().sum::<f32>() + 4.0);
+        format_cost - level_share.log2() - LEVEL_COST
     }
 }
 
@@ -147,8 +153,8 @@ impl History {
         match (finding.addressee, finding.rnti) {
             (Addressee::Configured, _) => {
                 let record = self.records.get(&finding.rnti).copied().unwrap_or_default();
-                let format_cost = record.format_cost(finding, self.format_cost(catalogue, finding));
-                finding.margin - format_cost + record.activity(subframe).log2()
+                let habit_cost = record.habit_cost(finding, self.format_cost(catalogue, finding));
+                finding.margin - habit_cost + record.activity(subframe).log2()
             }
             (Addressee::Broadcast, Rnti::SI | Rnti::P) => finding.margin - 5.0,
             (Addressee::Broadcast, _) => finding.margin - 14.0,
@@ -162,9 +168,8 @@ impl History {
                 self.records.get(&finding.rnti).map_or(as_newcomer, |record| {
                     let rate =
                         record.rate(finding, subframe, newcomer_cost - STAY_SUBFRAMES.log2());
-                    as_newcomer.max(
-                        finding.margin - record.format_cost(finding, format_cost) + rate.log2(),
-                    )
+                    as_newcomer
+                        .max(finding.margin - record.habit_cost(finding, format_cost) + rate.log2())
                 })
             }
         }
@@ -181,6 +186,8 @@ impl History {
             self.total += 1.0;
         }
         record.accepted.add(subframe);
+        record.levels.iter_mut().for_each(|count| *count *= 0.97);
+        record.levels[finding.place.level.log2()] += 1.0;
         record.readings |= reading_bit(finding);
         record.accepted.count.round() as u32
     }

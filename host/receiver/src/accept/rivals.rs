@@ -18,7 +18,7 @@ use crate::signal::vector::vectorised;
 const OVERRUN: usize = 28;
 const UNREACHED: i16 = i16::MAX / 2;
 /// A DCI for a configured UE needs about this many bits of evidence beyond its payload.
-const LEAST_SURPLUS: f32 = 12.0;
+const LEAST_SURPLUS: f32 = 10.0;
 /// A word that leads all rivals by this many bits is left alone: it is some other UE's.
 const SAFE_LEAD: f32 = 6.0;
 /// Rivals are tried up to this many bits behind, and for this many trellis steps in all.

@@ -76,7 +76,7 @@ impl FrontEnd {
             ofdm: Ofdm::new(tuning, cell.cp, clock),
             references: references.collect(),
             delay_meter: DelayMeter::new(cell.bandwidth.subcarriers() / PHASES),
-            filters: Filters::new(Statistics::unknown(), cell.pci.get().into(), 1),
+            filters: Filters::new(Statistics::unknown(), &cell, false),
             delays: [0.0; BINS],
             signal: 0.0,
             noise: 0.0,
@@ -142,9 +142,8 @@ impl FrontEnd {
         self.delays.iter_mut().zip(delays).for_each(|(mean, sum)| blend(mean, sum));
         blend(&mut self.signal, measurements.clone().map(|measurement| measurement.signal).sum());
         blend(&mut self.noise, measurements.map(|measurement| measurement.noise).sum());
-        let soundings = if self.needs_wide_estimate() { 5 } else { 2 };
         self.filters =
-            Filters::new(Statistics::of(&self.delays), self.cell.pci.get().into(), soundings);
+            Filters::new(Statistics::of(&self.delays), &self.cell, self.needs_wide_estimate());
     }
 
     fn adapt_clock<'a>(

@@ -5,6 +5,7 @@ use std::f32::consts::{PI, TAU};
 use goshawk_lte::SUBCARRIER_HZ;
 use num_complex::Complex32;
 
+use super::wiener::MOST_TAPS;
 use crate::signal::{Fft, FftBuffers, PHASES, wrapped};
 
 /// Delay bins over the 11.1 us that one row of CRS tells apart.
@@ -61,7 +62,7 @@ pub(super) struct Statistics {
 }
 
 impl Statistics {
-    const LAGS: usize = 16 * PHASES;
+    const LAGS: usize = (MOST_TAPS + 1) * PHASES;
 
     /// What to assume before anything is measured: echoes anywhere in the prefix, at 0 dB.
     pub(super) fn unknown() -> Self {

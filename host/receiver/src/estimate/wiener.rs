@@ -6,6 +6,7 @@
 
 use std::f32::consts::PI;
 
+use goshawk_lte::Cell;
 use num_complex::Complex32;
 
 use super::linear::Cholesky;
@@ -14,8 +15,9 @@ use crate::signal::{PHASES, vector};
 
 /// Rows of estimates in a symbol.
 pub(super) const TRIPLES: usize = 2;
-/// Pilots under one frequency filter; a 6-PRB cell has no more.
-const TAPS: usize = 12;
+/// Pilots under one frequency filter, at a good SNR and at a poor one.
+const FEW_TAPS: usize = 12;
+pub(super) const MOST_TAPS: usize = 24;
 /// The most CRS symbols under one time filter.
 pub(super) const MAX_SOUNDINGS: usize = 6;
 /// The Doppler spread that the time filter is made for. Slower channels lose almost nothing by it,
@@ -24,7 +26,7 @@ const DOPPLER_HZ: f32 = 120.0;
 
 /// The weights for a target at each pilot of a window: the middle set slides along the band, and
 /// the others serve its edges.
-type Taps = [[Complex32; TAPS]; TAPS];
+type Taps = Vec<[Complex32; MOST_TAPS]>;
 
 /// The filters of one cell.
 #[derive(Clone)]
@@ -39,23 +41,25 @@ pub(super) struct Filters {
 }
 
 impl Filters {
-    /// Filters for pilots on the subcarriers `first_pilot` modulo 3, of which `soundings` symbols
-    /// are averaged afterwards.
-    pub(super) fn new(statistics: Statistics, first_pilot: usize, soundings: usize) -> Self {
+    /// Filters for `cell`. A wide estimate has more taps, and five CRS symbols in place of two.
+    pub(super) fn new(statistics: Statistics, cell: &Cell, is_wide: bool) -> Self {
+        let (len, soundings) = if is_wide { (MOST_TAPS, 5_f32) } else { (FEW_TAPS, 2.0) };
+        let len = len.min(cell.bandwidth.subcarriers() / PHASES);
         let place = |pilot: usize| (PHASES * pilot) as i32;
         // The time filter takes out noise too, if a little less than a plain mean would.
-        let noise = statistics.noise_ratio / (soundings as f32).powf(0.8);
-        let system = Cholesky::<TAPS>::new(TAPS, noise, |i, j| statistics.at(place(i) - place(j)));
-        let to_centre = 1 - (first_pilot % 3) as i32;
+        let noise = statistics.noise_ratio / soundings.powf(0.8);
+        let system = Cholesky::new(len, noise, |i, j| statistics.at(place(i) - place(j)));
+        let to_centre = 1 - i32::from(cell.pci.get() % 3);
         let by_distance: [Taps; 3] = [-3, 0, 3].map(|distance| {
-            std::array::from_fn(|target| {
+            let weights = |target| {
                 system.weights(|i| statistics.at(place(i) - place(target) - to_centre - distance))
-            })
+            };
+            (0..len).map(weights).collect()
         });
-        let own = &by_distance[1][TAPS / 2];
+        let own = &by_distance[1][len / 2];
         let noise_gain = vector::energy(own);
         Self {
-            residual_share: (1.0 - 2.0 * own[TAPS / 2].re + noise_gain).max(0.2),
+            residual_share: (1.0 - 2.0 * own[len / 2].re + noise_gain).max(0.2),
             noise_gain,
             by_distance,
             statistics,
@@ -69,14 +73,14 @@ impl Filters {
         pilot_triple: usize,
         out: &mut [Complex32],
     ) {
-        let (len, middle) = (pilots.len(), TAPS / 2);
-        for (triple, out) in out.chunks_exact_mut(len).enumerate() {
+        for (triple, out) in out.chunks_exact_mut(pilots.len()).enumerate() {
             let taps = &self.by_distance[1 + triple - pilot_triple];
-            let last_window = len - TAPS;
-            vector::filter(&mut out[middle..=last_window + middle], pilots, &taps[middle]);
-            for target in (0..TAPS).filter(|&target| target != middle) {
+            let (len, middle, last_window) =
+                (taps.len(), taps.len() / 2, pilots.len() - taps.len());
+            vector::filter(&mut out[middle..=last_window + middle], pilots, &taps[middle][..len]);
+            for target in (0..len).filter(|&target| target != middle) {
                 let window = if target < middle { 0 } else { last_window };
-                let terms = taps[target].iter().zip(&pilots[window..window + TAPS]);
+                let terms = taps[target].iter().zip(&pilots[window..window + len]);
                 out[window + target] = terms.map(|(tap, pilot)| tap * pilot).sum();
             }
         }
