@@ -26,12 +26,13 @@ impl SampleFormat {
 
     /// The largest magnitude of any I or Q, in the units that [`Self::convert`] multiplies.
     pub(crate) fn peak(&self, bytes: &[u8]) -> f64 {
-        // Magnitudes order as their bit patterns do, and an integer maximum vectorises.
         match self.datatype {
-            Datatype::CF32 => {
-                let bits = largest(bytes, |value| u32::from_le_bytes(value) & u32::MAX >> 1);
-                f32::from_bits(bits).into()
+            _ if self.channels > MAX_ANTENNAS => {
+                let used = Self { channels: MAX_ANTENNAS, ..*self };
+                let samples = bytes.chunks_exact(self.bytes_per_sample());
+                samples.map(|all| used.peak(&all[..used.bytes_per_sample()])).fold(0.0, f64::max)
             }
+            Datatype::CF32 => largest_f32(bytes).into(),
             Datatype::CI16 => largest(bytes, |v| i16::from_le_bytes(v).unsigned_abs()).into(),
             Datatype::CI8 => largest(bytes, |v| i8::from_le_bytes(v).unsigned_abs()).into(),
             Datatype::CU8 => largest(bytes, |[value]| value.abs_diff(128)).into(),
@@ -67,7 +68,7 @@ impl SampleFormat {
         }
         let size = self.bytes_per_sample();
         bytes.chunks(BLOCK_SAMPLES * size).enumerate().find_map(|(index, block)| {
-            if self.datatype == Datatype::CF32 && self.peak(block).is_finite() {
+            if self.datatype == Datatype::CF32 && largest_f32(block).is_finite() {
                 return None;
             }
             let found = block.chunks_exact(size).position(|sample| !self.is_valid(sample))?;
@@ -142,4 +143,9 @@ fn largest<const N: usize, T: Ord + Default>(bytes: &[u8], read: impl Fn([u8; N]
         #[inline(always)]
         move || bytes.as_chunks().0.iter().fold(T::default(), |top, &v| top.max(read(v))),
     )
+}
+
+/// Magnitudes order as their bit patterns do, with NaN on top, and an integer maximum vectorises.
+fn largest_f32(bytes: &[u8]) -> f32 {
+    f32::from_bits(largest(bytes, |value| u32::from_le_bytes(value) & (u32::MAX >> 1)))
 }

@@ -9,6 +9,8 @@ mod datatype;
 mod diagnose;
 mod error;
 mod format;
+#[cfg(fuzzing)]
+mod fuzzing;
 mod options;
 mod pipe;
 mod segments;
