@@ -52,12 +52,12 @@ impl Segments {
         for segment in &self.segments {
             bytes = bytes.saturating_sub(segment.header_bytes);
             let room = bytes / self.sample_bytes as u64;
-            if room == 0 {
-                break;
-            }
             let samples = segment.samples.map_or(room, |samples| samples.min(room));
             bytes -= samples * self.sample_bytes as u64;
             total = total.saturating_add(segment.lost).saturating_add(samples);
+            if segment.samples != Some(samples) {
+                break;
+            }
         }
         Some(total)
     }

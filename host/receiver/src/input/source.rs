@@ -9,6 +9,7 @@ use num_complex::Complex32;
 use super::bytes::Bytes;
 use super::container::{self, Container};
 use super::datatype::Scalar;
+use super::diagnose::misread_floats;
 use super::error::refuse;
 use super::pipe::Pipe;
 use super::segments::Segments;
@@ -46,6 +47,7 @@ pub struct Source {
     /// Samples from `held_start` on were read but not delivered, since an invalid one came first.
     held: Vec<u8>,
     held_start: usize,
+    is_first_read: bool,
     position: u64,
     monitor: Monitor,
     warnings: Vec<String>,
@@ -177,6 +179,7 @@ impl Source {
             segments,
             held: Vec::new(),
             held_start: 0,
+            is_first_read: true,
             position: 0,
             monitor,
             warnings: from.warnings.iter().map(|warning| format!("{name}: {warning}")).collect(),
@@ -214,7 +217,13 @@ impl Source {
 
         let filled = self.segments.fill(&mut buffer[len..])?;
         let fresh = &buffer[len..len + filled];
+        let is_first_read = mem::take(&mut self.is_first_read);
         if let Some(index) = self.format.first_invalid(fresh) {
+            if is_first_read
+                && let Some(cause) = misread_floats(self.format, self.info.rate_hz, fresh)
+            {
+                return Err(io::Error::other(cause));
+            }
             fresh[index * size..].clone_into(&mut self.held);
             self.held_start = 0;
             len += index * size;

@@ -41,6 +41,16 @@ pub(crate) fn diagnose(format: SampleFormat, rate_hz: f64, bytes: &[u8]) -> Opti
     examine(format, rate_hz, bytes, too_short)
 }
 
+/// Names the likely type if floats are strewn with NaNs because they are really something else.
+/// Read on, they would give a gap every few samples.
+pub(super) fn misread_floats(format: SampleFormat, rate_hz: f64, bytes: &[u8]) -> Option<String> {
+    const STRAY_RUNS: usize = 8;
+    let is_valid: Vec<bool> = format.values(bytes).map(f64::is_finite).collect();
+    let runs = is_valid.chunk_by(bool::eq).filter(|run| !run[0]).count();
+    let likely = (runs > STRAY_RUNS).then(|| sample_type::likely(format.datatype, bytes))??;
+    (likely != format.datatype).then(|| other_type(format, rate_hz, bytes))?
+}
+
 /// A wrong type or rate comes first, since it makes the other findings wrong too.
 fn examine(
     format: SampleFormat,

@@ -19,7 +19,8 @@ pub(super) fn likely(stated: Datatype, bytes: &[u8]) -> Option<Datatype> {
         return Some(stated);
     }
     let values = |datatype| -> Vec<f64> {
-        SampleFormat { datatype, channels: 1, swap_iq: false }.values(&bytes).collect()
+        let format = SampleFormat { datatype, channels: 1, swap_iq: false };
+        format.values(&bytes).map(|value| if value.is_finite() { value } else { 0.0 }).collect()
     };
     use Scalar::{F32, F64, I8, I16, I32, U8, U16};
     let others = [F32, F64, I16, I8, U8, I32, U16].into_iter();
@@ -55,7 +56,8 @@ fn float_misfit(values: &[f64]) -> Option<(u32, Reverse<usize>)> {
     let fewest = [(0, 1.0), (0, -1.0), (1, 1.0), (1, -1.0)].map(count_near).into_iter().min()?;
     // Floats that hold whole numbers pass in the other byte order too, but are tiny there.
     let oddness = level.log2().abs() as u32 / 64;
-    (fewest > values.len() / 40).then_some((oddness, Reverse(fewest)))
+    let tiny = values.iter().filter(|value| **value != 0.0 && value.abs() < level * 1e-19).count();
+    (fewest > values.len() / 40 && tiny < values.len() / 4).then_some((oddness, Reverse(fewest)))
 }
 
 /// The bits that each integer takes in the best code for Gaussian values of their power. Low bits

@@ -117,6 +117,8 @@ fn text_in_every_dialect_gives_its_samples() {
         table("# made by hand\nXDelta,5.2e-7\n\n", |_, i, q| format!("  {i:e}   {q:+.3}\n")),
         table("I;Q\n", |_, i, q| format!("{i:.1};{q:.1}\n;\n").replace('.', ",")),
         table("", |_, i, q| format!("\"{i:.1}\",\"{q:.1}\"\n").replace('.', ",")),
+        table("", |_, i, q| format!("({i}, {q})\n")),
+        table("", |_, i, q| format!("({}),{q}\n", -i)),
         table(",0,1\n", |n, i, q| format!("{n},{i},{q}\n")),
         table("time\tI\tQ\n", |n, i, q| format!("{}\t{i}\t{q}\n", n as f64 / RATE_HZ)),
         table("", |_, i, q| format!("{i}{q:+}i\n")),
@@ -133,7 +135,7 @@ fn text_with_a_bad_row_names_it_unless_it_is_the_last() {
     let text = table("I,Q\r\n", |_, i, q| format!("{i},{q}\r\n"));
     assert_refused(
         open_file("a.csv", format!("{text}3,x\n{text}")),
-        "a.csv: line 302 is not a row",
+        "a.csv: line 302 (\"3,x\") is not a row",
     );
     let drained = drain(open_file("a.csv", format!("{text}NaN,0\n-1")).unwrap(), 300).unwrap();
     assert_eq!(
@@ -141,6 +143,8 @@ fn text_with_a_bad_row_names_it_unless_it_is_the_last() {
         Piece::Gap { first: 300, count: 1, cause: GapCause::InvalidSamples }
     );
     assert!(drained.warnings.contains("part of a sample"));
+    let mut source = open_file("a.csv", text.replacen("-128", "n/a", 1)).unwrap();
+    assert!(source.take_warnings()[0].contains("line 2 (\"n/a,127\") is taken for a header"));
 }
 
 #[test]
@@ -153,7 +157,7 @@ fn what_is_not_iq_is_refused_with_its_cause() {
         (b"\x1f\x8b\x08\0\0\0\0\0".into(), "unpack it"),
         ("Call me Ishmael. Some 2, 3 years ago,\n".repeat(200).into(), "it is text"),
         ("1.5,".repeat(5000).into(), "line 1 is too long"),
-        ("1\n2\n3\n".into(), "without columns of I and Q"),
+        ("1\n2\n3\n".into(), "columns of I and Q, as in line 2"),
         ("5,2,3\n4,5,6\n".into(), "3 columns"),
         ("1,234;56\n7;-2,001\n".into(), "decimals or thousands"),
         (wav("RIFF", &[wav_format(1, 1, 16), data.clone()]), "two WAV channels"),

@@ -61,6 +61,25 @@ fn plain_noise_gets_no_comment_and_a_wrong_type_is_named() {
 }
 
 #[test]
+fn integers_with_unused_low_bits_are_not_taken_for_floats() {
+    for step in [4, 16, 64, 256] {
+        let values = noise(40_000).into_iter().map(|value| (value * 20.0) as i16 * step);
+        let bytes: Vec<u8> = values.flat_map(i16::to_le_bytes).collect();
+        assert_says(verdict(&bytes, "cu8", RATE_HZ), "try --datatype ci16_le");
+    }
+}
+
+#[test]
+fn many_nans_are_gaps_in_floats_and_an_error_in_integers() {
+    let mut values = noise(40_000);
+    let integers = open_file("a.cf32", encode(&values, "ci16_le")).unwrap();
+    assert_says(drain(integers, 9000).unwrap_err().to_string(), "try --datatype ci16_le");
+    values.iter_mut().step_by(100).for_each(|value| *value = f64::NAN);
+    let floats = open_file("a.cf32", encode(&values, "cf32_le")).unwrap();
+    assert_eq!(drain(floats, 9000).unwrap().pieces.len(), 800);
+}
+
+#[test]
 fn a_wrong_rate_is_named() {
     let bytes = encode(&symbols(), "ci16_le");
     assert_says(verdict(&bytes, "ci16", 5e6), "try --rate 3.84M");

@@ -90,6 +90,17 @@ fn captures_have_headers_and_gaps() {
 }
 
 #[test]
+fn the_length_counts_a_gap_that_ends_the_data() {
+    let json = metadata("", r#"{}, {"core:sample_start": 9, "core:global_index": 20}"#);
+    for (stored, len) in [(8, 8), (9, 20), (10, 21)] {
+        let source = open_pair(&json, &ci16(&ramp(stored))).unwrap();
+        let (monitor, stated) = (source.monitor(), source.info().samples);
+        drain(source, 4).unwrap();
+        assert_eq!((stated, monitor.position()), (Some(len), len));
+    }
+}
+
+#[test]
 fn channels_are_interleaved_and_four_are_used() {
     let with_channels = |count| metadata(&format!(r#", "core:num_channels": {count}"#), "");
     assert_eq!(samples_of(open_pair(with_channels(2), &ci16(&ramp(300)))), ramp(300));

@@ -24,7 +24,9 @@ impl Dialect {
         let commonest = each.iter().flatten().copied().max_by_key(votes);
         let Some(mut dialect) = commonest.filter(|dialect| 2 * votes(dialect) >= lines.len())
         else {
-            refuse!("this is not IQ data: it is text without columns of I and Q");
+            let example = lines.get(1).or(lines.first());
+            let example = example.map_or(String::new(), |line| format!(", as in {line}"));
+            refuse!("this is not IQ data: it is text other than columns of I and Q{example}");
         };
         let row = |line: &Line| {
             let mut values = Vec::new();
@@ -49,6 +51,12 @@ impl Dialect {
     pub(super) fn samples<'a>(self, text: &str, values: &'a mut Vec<f64>) -> Option<&'a [f64]> {
         numbers(text, self.separator, values).filter(|&width| width == self.width)?;
         Some(&values[self.ignored..])
+    }
+
+    /// Whether `text` mixes numbers with other things, as a damaged row does.
+    pub(super) fn is_partly_numeric(self, text: &str) -> bool {
+        let cells: Vec<_> = text.split(self.separator).map(|cell| real(cell.trim())).collect();
+        cells.len() == self.width && cells.iter().any(Option::is_some) && Self::of(text).is_none()
     }
 
     fn of(text: &str) -> Option<Self> {
@@ -77,7 +85,7 @@ impl Dialect {
 }
 
 fn fields<'a>(text: &'a str, separator: &'static str) -> impl Iterator<Item = &'a str> {
-    let is_padding = |c: char| c.is_whitespace() || matches!(c, '"' | '\'' | '(' | ')' | '[' | ']');
+    let is_padding = |c: char| c.is_whitespace() || matches!(c, '"' | '\'' | '[' | ']');
     text.split(separator).map(move |field| field.trim_matches(is_padding)).filter(|f| !f.is_empty())
 }
 
@@ -94,16 +102,23 @@ fn numbers(text: &str, separator: &'static str, values: &mut Vec<f64>) -> Option
 }
 
 fn real(field: &str) -> Option<f64> {
+    // A spreadsheet may bracket a negative number; a lone bracket belongs to a pair `(1, 2)`.
+    let sign = if field.starts_with('(') && field.ends_with(')') { -1.0 } else { 1.0 };
+    let field = field.trim_matches(['(', ')']);
     let with_decimal_comma = || {
         let (whole, rest) = field.split_once(',').filter(|(_, rest)| !rest.is_empty())?;
         format!("{whole}.{rest}").parse().ok()
     };
-    field.parse().ok().or_else(with_decimal_comma)
+    field.parse().ok().or_else(with_decimal_comma).map(|value: f64| sign * value)
 }
 
 /// `1.5-2e-3i` as MATLAB writes it, or with NumPy's `j`.
 fn complex(field: &str) -> Option<[f64; 2]> {
-    let text = field.strip_suffix(['i', 'j'])?.replace(' ', "").replace("+-", "-");
+    let text = field
+        .trim_matches(['(', ')'])
+        .strip_suffix(['i', 'j'])?
+        .replace(' ', "")
+        .replace("+-", "-");
     let mut signs = text.rmatch_indices(['+', '-']).map(|(at, _)| text.split_at(at));
     match signs.find(|(before, _)| !before.is_empty() && !before.ends_with(['e', 'E'])) {
         Some((re, im)) => Some([real(re)?, real(im)?]),

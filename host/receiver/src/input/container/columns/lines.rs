@@ -1,8 +1,9 @@
 //! The lines of a long text, in any encoding and with any line ends.
 
-use std::{io, mem};
+use std::{fmt, io, mem};
 
 use crate::input::bytes::Bytes;
+use crate::input::error::excerpt;
 use crate::text::{Encoding, utf16_units};
 
 const MAX_LINE_BYTES: usize = 4096;
@@ -11,8 +12,14 @@ const CHUNK_BYTES: usize = 1 << 16;
 /// A line that is neither blank nor a comment.
 pub(super) struct Line {
     /// Counted from 1.
-    pub(super) number: u64,
+    number: u64,
     pub(super) text: String,
+}
+
+impl fmt::Display for Line {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "line {} ({})", self.number, excerpt(format!("{:?}", self.text)))
+    }
 }
 
 pub(super) struct Lines {

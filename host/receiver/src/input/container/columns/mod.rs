@@ -9,7 +9,6 @@ use std::io::{self, Read};
 use super::Container;
 use crate::input::bytes::Bytes;
 use crate::input::datatype::Scalar;
-use crate::input::error::excerpt;
 use crate::input::{Datatype, InputError};
 use dialect::Dialect;
 use lines::{Line, Lines};
@@ -22,7 +21,8 @@ pub(super) fn open(bytes: Bytes) -> Result<Container, InputError> {
     let mut lines = Lines::new(bytes)?;
     let mut first_lines: Vec<Line> = lines.by_ref().take(FIRST_LINES).collect::<Result<_, _>>()?;
     let (dialect, header_lines) = Dialect::learn(&first_lines)?;
-    first_lines.drain(..header_lines);
+    let doubtful = first_lines.drain(..header_lines).next_back();
+    let doubtful = doubtful.filter(|line| dialect.is_partly_numeric(&line.text));
     let rows = Rows {
         lines: Box::new(first_lines.into_iter().map(Ok).chain(lines)),
         dialect,
@@ -32,6 +32,7 @@ pub(super) fn open(bytes: Bytes) -> Result<Container, InputError> {
     Ok(Container {
         is_live,
         is_text: true,
+        warnings: doubtful.iter().map(|line| format!("{line} is taken for a header")).collect(),
         datatype: Some(Datatype::new(Scalar::F64, false)),
         channels: Some(dialect.channels()),
         ..Container::new(Bytes::sequential(rows))
@@ -54,9 +55,9 @@ impl Rows {
             // The last line was cut. One stray byte has it reported like any part of a sample.
             self.parsed.push_back(0);
         } else {
-            let (number, text) = (line.number, excerpt(format!("{:?}", line.text)));
-            let cause = format!("line {number} is not a row of numbers like the others: {text}");
-            return Err(io::Error::other(cause));
+            return Err(io::Error::other(format!(
+                "{line} is not a row of numbers like the others"
+            )));
         }
         Ok(())
     }
