@@ -10,6 +10,7 @@ use goshawk_engine::vector::{TestVector, VectorError, check_batches};
 use goshawk_engine::workload::random_batch;
 use goshawk_engine::{Batch, Engine};
 
+use crate::console;
 use crate::engine_args::EngineArgs;
 use crate::status::Status;
 use crate::vectors::{self, EXTENSION};
@@ -42,7 +43,7 @@ impl Args {
     pub(crate) fn run(self) -> anyhow::Result<Status> {
         let files = batch_files(&self.paths)?;
         let engine = self.engine.open()?;
-        eprintln!("{}: {}", engine.backend().name(), engine.description());
+        console::say(format_args!("{}: {}", engine.backend().name(), engine.description()));
         let mut checks = Checks { engine, done: 0, failed: 0 };
         if files.is_empty() {
             for (name, vector) in vectors::built_in()? {
@@ -53,7 +54,8 @@ impl Args {
         if self.random > 0 {
             checks.random(self.seed, self.random)?;
         }
-        eprintln!("{} of {} checks passed", checks.done - checks.failed, checks.done);
+        let passed = checks.done - checks.failed;
+        console::say(format_args!("{passed} of {} checks passed", checks.done));
         Ok(if checks.failed == 0 { Status::Done } else { Status::Negative })
     }
 }

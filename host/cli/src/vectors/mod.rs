@@ -4,6 +4,7 @@
 //! every machine.
 
 mod builder;
+mod recorder;
 
 use goshawk_engine::vector::TestVector;
 use goshawk_lte::TtiLength::{Slot, Subslot};
@@ -12,6 +13,7 @@ use goshawk_lte::spdcch::Transmission::{Distributed, Localized};
 use goshawk_lte::{Bandwidth, Ports};
 
 use builder::Builder;
+pub(crate) use recorder::Recorder;
 
 /// The extension of a batch file.
 pub(crate) const EXTENSION: &str = "batch";

@@ -2,18 +2,15 @@
 
 use std::fs;
 use std::path::Path;
-use std::process::Command;
+
+use crate::run::{Run, command};
 
 const COMMITTED: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../../testvectors");
 
 /// The exit status, and all that was printed.
 fn goshawk(directory: &Path, args: &[&str]) -> (i32, String) {
-    let mut command = Command::new(env!("CARGO_BIN_EXE_goshawk"));
-    let output = command.current_dir(directory).args(args).output().unwrap();
-    (
-        output.status.code().unwrap(),
-        String::from_utf8([output.stdout, output.stderr].concat()).unwrap(),
-    )
+    let run = Run::of(command(args).current_dir(directory));
+    (run.status, run.stdout + &run.stderr)
 }
 
 fn batch_names(directory: &Path) -> Vec<String> {
@@ -68,4 +65,26 @@ fn verify_fails_on_a_broken_vector_and_refuses_other_files() {
         let (status, text) = verify(file);
         assert!(status == 2 && text.contains(file), "{text}");
     }
+}
+
+#[test]
+fn vectors_from_a_recording_hold_its_dcis() {
+    let scratch = tempfile::tempdir().unwrap();
+    let run = |line: &str| {
+        let (status, text) = goshawk(scratch.path(), &line.split(' ').collect::<Vec<_>>());
+        assert_eq!(status, 0, "{text}");
+        text
+    };
+    run("synth cell --prb 6 --snr 25 --duration 0.2");
+    run("vectors cell --batches 2 -o . --readmemh");
+    assert_eq!(batch_names(scratch.path()), ["recorded-000.batch", "recorded-001.batch"]);
+    run("verify --backend cpu --random 0 .");
+
+    let read = |name| fs::read_to_string(scratch.path().join(name)).unwrap();
+    let sent: serde_json::Value =
+        serde_json::from_str(read("cell.truth.jsonl").lines().nth(1).unwrap()).unwrap();
+    let bits = sent["payload"].as_str().unwrap();
+    let size_and_mask = format!("{:04x}{:04x}", bits.len(), sent["rnti"].as_u64().unwrap());
+    let verdicts = read("recorded-000/verdicts.hex");
+    assert!(verdicts.lines().any(|verdict| verdict[16..24] == size_and_mask));
 }
