@@ -6,22 +6,27 @@
 pub mod band;
 pub mod cfi;
 pub mod coding;
+#[doc(hidden)]
 pub mod crs;
 pub mod csi_rs;
 pub mod dci;
 pub mod explain;
 pub mod laa;
+#[doc(hidden)]
 pub mod modulation;
 pub mod notification;
+#[doc(hidden)]
 pub mod pbch;
 pub mod pcfich;
 pub mod pmch;
 pub mod pusch;
 pub mod region;
 pub mod search_space;
+#[doc(hidden)]
 pub mod sequence;
 pub mod spdcch;
 pub mod sps;
+#[doc(hidden)]
 pub mod sync;
 pub mod ue;
 

@@ -46,3 +46,32 @@ pub fn precode(symbols: &[Complex32], ports: Ports) -> impl Iterator<Item = [Com
         sent
     })
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn qpsk_matches_table_7_1_2_1() {
+        let signs =
+            modulate(&[0, 0, 0, 1, 1, 0, 1, 1]).into_iter().map(|symbol| symbol / FRAC_1_SQRT_2);
+        assert!(
+            signs.eq([(1.0, 1.0), (1.0, -1.0), (-1.0, 1.0), (-1.0, -1.0)]
+                .map(|(re, im)| Complex32::new(re, im)))
+        );
+    }
+
+    #[test]
+    fn four_ports_take_turns_in_pairs() {
+        let [a, b, c, d] = [1.0, 2.0, 3.0, 4.0].map(|im| Complex32::new(5.0, im));
+        let zero = Complex32::ZERO;
+        let expected = [
+            [a, zero, -b.conj(), zero],
+            [b, zero, a.conj(), zero],
+            [zero, c, zero, -d.conj()],
+            [zero, d, zero, c.conj()],
+        ];
+        let scaled = expected.map(|ports| ports.map(|value| value * FRAC_1_SQRT_2));
+        assert!(precode(&[a, b, c, d], Ports::Four).eq(scaled));
+    }
+}

@@ -1,9 +1,10 @@
 //! The control region: which REs belong to the PCFICH, the PHICH and each CCE
 //! (36.211 6.2.4, 6.7.4, 6.8.5, 6.9.3).
 
+use crate::cfi::extended_phich_symbols;
 use crate::coding::sub_block_order;
 use crate::pcfich::Cfi;
-use crate::{BITS_PER_CCE, Cell, Pci, PhichDuration, Ports, Re, SubframeKind, TddConfig, crs};
+use crate::{BITS_PER_CCE, Cell, Pci, Ports, Re, SubframeKind, TddConfig, crs};
 
 /// REs in one CCE.
 pub const RES_PER_CCE: usize = BITS_PER_CCE / 2;
@@ -33,12 +34,7 @@ impl Shape {
         kind: SubframeKind,
         cfi: Cfi,
     ) -> Self {
-        let short = kind == SubframeKind::Mbsfn || (tdd.is_some() && subframe % 5 == 1);
-        let phich_symbols = match cell.phich_duration {
-            PhichDuration::Normal => 1,
-            PhichDuration::Extended if short => 2,
-            PhichDuration::Extended => 3,
-        };
+        let phich_symbols = extended_phich_symbols(cell, subframe, kind).unwrap_or(1);
         Self {
             symbols: cfi.symbols(cell.bandwidth).max(phich_symbols),
             phich_factor: tdd.map_or(1, |config| config.phich_factor(subframe)),
@@ -144,7 +140,7 @@ mod tests {
     use std::collections::HashSet;
 
     use super::*;
-    use crate::{Bandwidth, CyclicPrefix};
+    use crate::{Bandwidth, CyclicPrefix, PhichDuration};
 
     fn region(cell: &Cell, cfi: Cfi) -> ControlRegion {
         ControlRegion::new(cell, Shape::new(cell, None, 0, SubframeKind::Downlink, cfi))

@@ -87,6 +87,10 @@ impl Default for Measurement {
 }
 
 impl Measurement {
+    pub(crate) fn is_finite(&self) -> bool {
+        (self.signal + self.noise + self.coherence.energy + self.rotation.norm_sqr()).is_finite()
+    }
+
     pub(crate) fn snr_db(&self) -> f32 {
         snr_db(self.signal, self.noise)
     }
@@ -94,5 +98,6 @@ impl Measurement {
 
 /// Kept finite, so that silence can be printed.
 pub(super) fn snr_db(signal: f32, noise: f32) -> f32 {
-    10.0 * (signal / noise.max(f32::MIN_POSITIVE)).clamp(1e-4, 1e6).log10()
+    let ratio = signal / noise.max(f32::MIN_POSITIVE);
+    10.0 * if ratio.is_nan() { 1e-4 } else { ratio.clamp(1e-4, 1e6) }.log10()
 }

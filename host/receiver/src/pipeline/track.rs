@@ -244,6 +244,13 @@ impl Track {
     }
 
     fn adapt(&mut self, works: &[Work]) {
+        // One absurdly large sample can overflow a subframe's sums, and must not spoil the means.
+        if !works
+            .iter()
+            .all(|work| work.buffers.measurement.is_finite() && work.health.pcfich.is_finite())
+        {
+            return;
+        }
         let follow = |usual: &mut f32, value: fn(&Work) -> f32| {
             *usual += 0.004 * works.iter().map(|work| value(work) - *usual).sum::<f32>()
         };

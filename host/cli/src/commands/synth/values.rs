@@ -1,20 +1,18 @@
 //! Parsers for the values of flags.
 
-use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::builder::TypedValueParser;
 use goshawk_lte::dci::Format;
 use goshawk_lte::{AggregationLevel, Payload, SubframeTime};
 use goshawk_synth::{Content, Dropout, Fading, Profile, ScriptedDci};
 
 use crate::commands::decode;
+use crate::engine_args;
 
 /// Accepts the names in `choices`, and gives the value beside each.
 pub(super) fn one_of<T: Copy + Send + Sync + 'static, const N: usize>(
     choices: [(&'static str, T); N],
 ) -> impl TypedValueParser<Value = T> {
-    PossibleValuesParser::new(choices.map(|(name, _)| name)).try_map(move |given| {
-        let found = choices.iter().find(|(name, _)| *name == given);
-        found.map(|&(_, value)| value).ok_or("no such choice")
-    })
+    engine_args::one_of(choices, |(name, _)| name).map(|(_, value)| value)
 }
 
 /// `awgn`, or a profile and a Doppler frequency such as `EVA70`.
