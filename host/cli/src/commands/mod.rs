@@ -21,7 +21,7 @@ pub(crate) enum Command {
     Decode(decode::Args),
     Report(report::Args),
     Info(info::Args),
-    Synth(synth::Args),
+    Synth(Box<synth::Args>),
     Plan(plan::Args),
     Verify(verify::Args),
     Vectors(vectors::Args),

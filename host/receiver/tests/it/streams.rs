@@ -35,7 +35,9 @@ fn survives_a_loss_of(samples: u64, is_tdd: bool) {
     scenario.radio.dropouts = vec![Dropout { at_s: LOSS as f64 / 3.84e6, samples }];
     let run = Run::blind(&scenario);
     run.assert_cells();
-    run.assert_finds(0.99, |subframe, _| subframe.sample < LOSS);
+    // Nothing tells where between two MIBs whole frames were lost, so the gap takes in that frame.
+    let in_doubt = if samples.is_multiple_of(38_400) { 38_400 } else { 0 };
+    run.assert_finds(0.99, |subframe, _| subframe.sample < LOSS - in_doubt);
     run.assert_finds(0.99, |subframe, _| subframe.sample > RELOCKED);
     run.assert_nothing_false();
     assert_eq!(run.gaps.iter().map(|gap| gap.cause).collect::<Vec<_>>(), [GapCause::LostLock]);
@@ -56,6 +58,11 @@ fn a_few_lost_samples() {
 fn a_lost_buffer() {
     survives_a_loss_of(131_072, false);
     survives_a_loss_of(16_384, true);
+}
+
+#[test]
+fn a_loss_of_whole_frames_which_only_the_mib_reveals() {
+    survives_a_loss_of(3 * 38_400, false);
 }
 
 #[test]
