@@ -2,6 +2,7 @@
 
 mod bench;
 mod formats;
+mod fpga;
 mod inputs;
 #[cfg(unix)]
 mod pipes;
