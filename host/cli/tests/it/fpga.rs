@@ -3,9 +3,8 @@
 use std::env;
 use std::path::Path;
 
+use crate::recordings::FOLDER;
 use crate::run::{Run, command, goshawk};
-
-const RECORDINGS: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../../../shared/recordings");
 
 fn has_simulator() -> bool {
     let probe = goshawk(&["verify", "--backend", "fpga-sim", "--random", "0", "--lanes", "1"]);
@@ -29,14 +28,14 @@ fn one_lane_and_four_pass_the_vectors() {
 
 #[test]
 fn recordings_decode_to_the_same_bytes_as_on_the_reference() {
-    if !Path::new(RECORDINGS).is_dir() || !has_simulator() {
-        return eprintln!("skipped: it needs Verilator and {RECORDINGS}");
+    if !Path::new(FOLDER).is_dir() || !has_simulator() {
+        return eprintln!("skipped: it needs Verilator and {FOLDER}");
     }
     for input in [&["air-796-busy"][..], &["stti-subslot-dmrs", "--config=stti-subslot-dmrs.toml"]]
     {
         let [reference, simulated] = ["reference", "fpga-sim"].map(|backend| {
             let mut decode = command(&["decode", "--format", "jsonl", "--backend", backend]);
-            Run::of(decode.args(input).current_dir(RECORDINGS)).ok()
+            Run::of(decode.args(input).current_dir(FOLDER)).ok()
         });
         assert!(reference.lines().count() > 100 && simulated == reference, "{input:?}");
     }

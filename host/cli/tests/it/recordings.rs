@@ -7,7 +7,7 @@ use serde_json::Value;
 
 use crate::run::{goshawk, rows};
 
-const FOLDER: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../../../shared/recordings");
+pub(crate) const FOLDER: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../../../shared/recordings");
 
 /// The trace of a recording and its truth list, header first.
 fn decode_shared(name: &str, backend: &str) -> Option<(String, Vec<Value>)> {
