@@ -7,6 +7,7 @@ import shutil
 import subprocess
 import tempfile
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from processes import FIVE_CARRIERS, RELEASE, Cost, build, decode_flags, goshawk, synth
@@ -22,6 +23,12 @@ def best(run: Callable[[], Cost]) -> Cost:
 
 def decode(meta: Path, threads: int, *flags: object) -> Cost:
     return best(lambda: goshawk("decode", meta, *decode_flags(threads), *flags))
+
+
+def side_by_side(meta: Path) -> float:
+    """The wall time of two one-thread runs at once, which shows what the second core can give."""
+    with ThreadPoolExecutor(2) as pool:
+        return max(cost.wall_s for cost in pool.map(decode, [meta] * 2, [1] * 2))
 
 
 def libosmocore_us() -> float:
@@ -50,6 +57,7 @@ def one_cell(meta: Path, folder: Path) -> None:
     print(f"{meta.stem}: {locked_us:.0f} us a subframe, {locked_us / peer_us:.1f} such decodes")
     walls = [b.wall_s - a.wall_s for a, b in zip(short, long, strict=True)]
     print(f"two threads: {walls[0] / walls[1]:.2f} times one")
+    print(f"two processes: {2 * long[0].wall_s / side_by_side(often):.2f} times one")
     print(f"scan: {best(lambda: goshawk('scan', meta, '--threads', 1)).wall_s:.2f} s on one thread")
 
 
@@ -67,7 +75,7 @@ def growth(folder: Path) -> None:
         cells = [f"pci={1 + 7 * n},offset={5 * n - 50}M" for n in range(count)]
         meta = synth(folder / "many", 1.5, cells, "--prb 25 --snr 18 --rate 122.88M")
         locked_s = decode(meta, 1).cpu_s - decode(meta, 1, "--duration", 0.01).cpu_s
-        print(f"{count} cells of 5 MHz in 122.88 Msps: {locked_s / 1.25:.2f} s of CPU a second")
+        print(f"{count} cells of 5 MHz in 122.88 Msps: {locked_s / 1.22:.2f} s of CPU a second")
 
 
 def main() -> None:

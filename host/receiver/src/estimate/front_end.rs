@@ -1,6 +1,7 @@
 //! All that is known of a cell's signal, and the loops that keep it current.
 
 use std::f64::consts::TAU;
+use std::ops::Range;
 use std::sync::Arc;
 
 use goshawk_lte::{Cell, Ports, SUBCARRIER_HZ, SubframeKind, TddConfig, crs};
@@ -105,7 +106,16 @@ impl FrontEnd {
         self.tdd.or(fewest_downlinks).map_or(SubframeKind::Downlink, |config| config.kind(subframe))
     }
 
-    pub(super) fn needs_wide_estimate(&self) -> bool {
+    /// The first and the last symbol whose CRS go into the estimate for `symbols`.
+    pub(crate) fn reach(&self, symbols: &Range<usize>) -> (i32, i32) {
+        let slot = self.cell.cp.symbols_per_slot() as i32;
+        match self.needs_wide_estimate() {
+            true => ((symbols.start as i32 - slot).min(0), (symbols.end as i32).max(slot + 1)),
+            false => (0, (symbols.end as i32).max(second_sounding(&self.cell))),
+        }
+    }
+
+    fn needs_wide_estimate(&self) -> bool {
         self.snr_db() < WIDE_ESTIMATE_BELOW_DB
     }
 

@@ -38,12 +38,8 @@ impl Estimator<'_> {
     pub(super) fn sound_around(&mut self, symbols: Range<usize>, measurement: &mut Measurement) {
         let (front, second) = (self.front, second_sounding(&self.front.cell));
         let slot = front.cell.cp.symbols_per_slot() as i32;
-        let (first, last) = if front.needs_wide_estimate() {
-            (symbols.start as i32 - slot, slot + 1)
-        } else {
-            (0, second)
-        };
-        let wanted = (1..=last.max(symbols.end as i32)).chain(first..0);
+        let (first, last) = front.reach(&symbols);
+        let wanted = (1..=last).chain(first..0);
         for symbol in wanted.filter(|&symbol| front.ports_in(symbol).next().is_some()) {
             let (subframes, within) = Clock::locate(front.cell.cp, symbol);
             if front.kind(self.count + subframes) != SubframeKind::Uplink {

@@ -10,7 +10,7 @@ use super::work::{Buffers, Work};
 use crate::accept::Notice;
 use crate::estimate::{Cleaned, Replica};
 use crate::search::{Acquired, Search};
-use crate::signal::{Band, Baseband, Channelised, Channeliser, Window};
+use crate::signal::{Baseband, Channelised, Channeliser, Request, Window};
 use crate::{Error, Options};
 
 /// A cell lags this far behind each stronger one on its carrier, whose replicas it needs.
@@ -49,41 +49,43 @@ impl Cells {
         self.tracks.iter().map(|track| track.position() - window.samples(REACH_S.0)).min()
     }
 
-    /// Demodulates and submits the subframes that begin before `end`.
+    /// Demodulates the subframes that begin before `end`, while those of the step before are
+    /// decoded. Cells that weaker ones must wait for are decoded at once.
     pub(super) fn step(
         &mut self,
         around: Surroundings<'_>,
         end: i64,
         dispatcher: &mut Dispatcher<'_>,
     ) -> Result<(), Error> {
-        let window = around.window;
         self.tracks.sort_by(|a, b| b.acquired.front.power().total_cmp(&a.acquired.front.power()));
-        let bands = self.channelise(around, end);
         let ranks: Vec<usize> =
             (0..self.tracks.len()).map(|index| stronger(&self.tracks, index).count()).collect();
-        let last_rank = ranks.iter().copied().max().unwrap_or(0);
-        for rank in 0..=last_rank {
-            let members: Vec<usize> =
-                (0..ranks.len()).filter(|&index| ranks[index] == rank).collect();
-            let mut works = self.demodulate(
-                window,
+        let of_rank = |rank: usize| -> Vec<usize> {
+            (0..ranks.len()).filter(|&index| ranks[index] == rank).collect()
+        };
+        let prepare_strongest = || {
+            let bands = self.channelise(around, end);
+            (self.prepare(around, &bands, &of_rank(0), end), bands)
+        };
+        let (decoded, (mut works, bands)) =
+            rayon::join(|| dispatcher.advance(1), prepare_strongest);
+        decoded?;
+        for rank in 1..=ranks.iter().copied().max().unwrap_or(0) {
+            let count = works.len();
+            dispatcher.prepared = works;
+            dispatcher.advance(0)?;
+            let decoded = &dispatcher.waiting[dispatcher.waiting.len() - count..];
+            of_rank(rank - 1)
+                .into_iter()
+                .for_each(|index| self.replicate(around.window, &bands, index, decoded));
+            works = self.prepare(
+                around,
                 &bands,
-                &members,
-                end - rank as i64 * window.samples(LAG_PER_RANK_S),
+                &of_rank(rank),
+                end - rank as i64 * around.window.samples(LAG_PER_RANK_S),
             );
-            for (&index, works) in members.iter().zip(&mut works) {
-                self.review(around, index, works);
-            }
-            let works: Vec<Work> = works.into_iter().flatten().collect();
-            let submitted = works.len();
-            dispatcher.submit(works)?;
-            // The last rank's batch stays with the engine while the next is prepared.
-            dispatcher.settle(usize::from(rank == last_rank))?;
-            let decoded = &dispatcher.waiting[dispatcher.waiting.len().saturating_sub(submitted)..];
-            for index in members {
-                self.replicate(window, &bands, index, decoded);
-            }
         }
+        dispatcher.prepared = works;
         self.notices.extend(self.tracks.iter_mut().filter_map(|track| track.departure(None)));
         self.tracks.retain(|track| !track.is_forgotten());
         Ok(())
@@ -91,28 +93,44 @@ impl Cells {
 
     /// Runs the channeliser, and returns the index of each track's band in its output.
     fn channelise(&mut self, around: Surroundings<'_>, end: i64) -> Vec<Option<usize>> {
-        let mut bands: Vec<&Band> = Vec::new();
-        let mut index_of = |band| {
-            let known = bands.iter().position(|known| known.tuning() == Band::tuning(band));
-            known.unwrap_or_else(|| {
-                bands.push(band);
-                bands.len() - 1
-            })
-        };
-        let indices = self
-            .tracks
-            .iter()
-            .map(|track| track.acquired.band.as_ref().map(&mut index_of))
-            .collect();
-        if let Some(oldest) = self.oldest_sample(around.window).filter(|_| !bands.is_empty()) {
-            around.channeliser.run(
-                around.window,
-                &(oldest..end + around.window.samples(REACH_S.1)),
-                &bands,
-                &mut self.channelised,
-            );
+        let samples = self.oldest_sample(around.window).unwrap_or(end)
+            ..end + around.window.samples(REACH_S.1);
+        let mut requests: Vec<Request<'_>> = Vec::new();
+        let mut indices = Vec::new();
+        for track in &self.tracks {
+            indices.push(track.acquired.band.as_ref().map(|band| {
+                match requests.iter().position(|request| request.band.tuning() == band.tuning()) {
+                    // Cells on one carrier are rebuilt from all their symbols.
+                    Some(shared) => {
+                        requests[shared].needed = vec![samples.clone()];
+                        shared
+                    }
+                    None => {
+                        requests.push(Request { band, needed: track.needs(end).collect() });
+                        requests.len() - 1
+                    }
+                }
+            }));
+        }
+        if !requests.is_empty() {
+            around.channeliser.run(around.window, &samples, &requests, &mut self.channelised);
         }
         indices
+    }
+
+    /// The subframes before `end` of the tracks `members` that were in lock.
+    fn prepare(
+        &mut self,
+        around: Surroundings<'_>,
+        bands: &[Option<usize>],
+        members: &[usize],
+        end: i64,
+    ) -> Vec<Work> {
+        let mut works = self.demodulate(around.window, bands, members, end);
+        for (&index, works) in members.iter().zip(&mut works) {
+            self.review(around, index, works);
+        }
+        works.into_iter().flatten().collect()
     }
 
     /// The subframes before `end` of each of the tracks `members`.

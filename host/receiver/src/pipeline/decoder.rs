@@ -19,9 +19,9 @@ use crate::signal::{Intake, Window};
 use crate::{CellInfo, Error, Event, Options, Source, Summary};
 
 const STEP_S: f64 = 0.02;
-/// A subframe is decided this long after it is demodulated. It spends four steps of that in the
+/// A subframe is decided this long after it is demodulated. It spends five steps of that in the
 /// engine's two passes; the rest is how far a later DCI can confirm its RNTI.
-const DECISION_DELAY_S: f64 = 0.24;
+const DECISION_DELAY_S: f64 = 0.26;
 /// A run that starts within a recording first learns the RNTIs from this much before.
 const WARM_UP_S: f64 = 0.5;
 /// Two shards can disagree by a sample on where a subframe begins. So the line between them is

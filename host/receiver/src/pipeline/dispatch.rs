@@ -15,6 +15,8 @@ pub(super) struct Dispatcher<'a> {
     decoded: Decoded,
     /// Each list with whether it had any candidates, and so went to the engine.
     in_flight: VecDeque<(Vec<Work>, bool)>,
+    /// Ready for their first pass.
+    pub(super) prepared: Vec<Work>,
     /// Between their passes.
     pub(super) waiting: Vec<Work>,
     pub(super) finished: Vec<Work>,
@@ -29,13 +31,21 @@ impl<'a> Dispatcher<'a> {
             batch,
             decoded: Decoded::default(),
             in_flight: VecDeque::new(),
+            prepared: Vec::new(),
             waiting: Vec::new(),
             finished: Vec::new(),
         }
     }
 
-    /// Submits `fresh` with all that is waiting.
-    pub(super) fn submit(&mut self, mut fresh: Vec<Work>) -> Result<(), Error> {
+    /// Submits all that is prepared or waiting, and collects batches until at most `in_flight` are
+    /// left with the engine.
+    pub(super) fn advance(&mut self, in_flight: usize) -> Result<(), Error> {
+        self.submit()?;
+        self.settle(in_flight)
+    }
+
+    fn submit(&mut self) -> Result<(), Error> {
+        let mut fresh = std::mem::take(&mut self.prepared);
         fresh.append(&mut self.waiting);
         self.batch.clear();
         fresh.iter_mut().try_for_each(|work| work.enqueue(&mut self.batch))?;
@@ -47,8 +57,7 @@ impl<'a> Dispatcher<'a> {
         Ok(())
     }
 
-    /// Collects batches until at most `in_flight` are left with the engine.
-    pub(super) fn settle(&mut self, in_flight: usize) -> Result<(), Error> {
+    fn settle(&mut self, in_flight: usize) -> Result<(), Error> {
         while self.in_flight.len() > in_flight {
             let Some((mut works, has_candidates)) = self.in_flight.pop_front() else { break };
             if has_candidates {
@@ -67,8 +76,7 @@ impl<'a> Dispatcher<'a> {
 
     /// Finishes all work.
     pub(super) fn drain(&mut self) -> Result<(), Error> {
-        self.settle(0)?;
-        self.submit(Vec::new())?;
-        self.settle(0)
+        self.advance(0)?;
+        self.advance(0)
     }
 }

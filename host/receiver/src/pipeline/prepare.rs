@@ -23,17 +23,13 @@ impl Work {
         let (plan, count) = (Arc::clone(&self.plan), self.count());
         let (cell, time) = (&plan.info.cell, front.clock().time(count));
         let pbch = plan.pbch.as_ref().filter(|_| time.subframe() == 0);
-        let symbols = match pbch {
-            _ if plan.has_spdcch() => cell.cp.symbols_per_subframe(),
-            Some(_) => cell.cp.symbols_per_slot() + 1,
-            None => Cfi::ALL[2].symbols(cell.bandwidth),
-        };
+        let symbols = plan.symbols_read(time);
         SCRATCH.with_borrow_mut(|scratch| {
             let mut estimator = Estimator::new(
                 front,
                 baseband,
                 count,
-                0..symbols,
+                symbols,
                 scratch,
                 &mut self.buffers.measurement,
             );

@@ -102,6 +102,17 @@ impl Track {
         self.next = self.next.max(self.clock().first_from(sample as f64));
     }
 
+    /// The samples that its subframes before `sample` will read.
+    pub(super) fn needs(&self, sample: i64) -> impl Iterator<Item = Range<i64>> {
+        let (front, clock) = (&self.acquired.front, self.clock());
+        (self.next..clock.first_from(sample as f64)).map(move |count| {
+            let (first, last) = front.reach(&self.plan.symbols_read(clock.time(count)));
+            let start = |symbol: i32| clock.symbol_start(front.cell.cp, count, symbol);
+            (start(first) - clock.samples(front.cell.cp.prefix_ts(0))) as i64
+                ..start(last + 1) as i64
+        })
+    }
+
     /// Takes the downlink subframes that begin before `sample` and whose control region is held.
     pub(super) fn take_subframes(
         &mut self,

@@ -6,6 +6,7 @@ mod pdcch;
 mod spdcch;
 
 use std::collections::HashMap;
+use std::ops::Range;
 use std::sync::{Arc, OnceLock, PoisonError, RwLock};
 
 use goshawk_engine::{Candidate, MapEntry, ReMap};
@@ -70,8 +71,16 @@ impl CellPlan {
         (plan, misfits)
     }
 
-    pub(crate) fn has_spdcch(&self) -> bool {
-        self.ues.iter().any(|ue| !ue.sets().is_empty())
+    /// The symbols that may hold something to read in the subframe at `time`.
+    pub(crate) fn symbols_read(&self, time: SubframeTime) -> Range<usize> {
+        let cell = &self.info.cell;
+        if self.ues.iter().any(|ue| !ue.sets().is_empty()) {
+            0..cell.cp.symbols_per_subframe()
+        } else if self.pbch.is_some() && time.subframe() == 0 {
+            0..cell.cp.symbols_per_slot() + 1
+        } else {
+            0..Cfi::ALL[2].symbols(cell.bandwidth)
+        }
     }
 
     pub(crate) fn pdcch(

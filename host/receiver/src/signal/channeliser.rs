@@ -32,7 +32,7 @@ pub(crate) struct Channeliser {
 pub(crate) struct Band {
     tuning: Tuning,
     centre_bin: i64,
-    /// The response from the centre outwards, with the FFT's normalisation.
+    /// The response from the lowest bin to the highest, with the FFT's normalisation.
     taper: Vec<f32>,
     inverse: Fft,
     /// Output samples for each block.
@@ -45,14 +45,34 @@ impl Band {
     }
 }
 
+/// A band, and the stretches of the recording that will be read from it. The rest is left stale.
+pub(crate) struct Request<'a> {
+    pub(crate) band: &'a Band,
+    pub(crate) needed: Vec<Range<i64>>,
+}
+
+impl Request<'_> {
+    /// The samples of a block's output from the first that is needed to the last.
+    fn part_of(&self, block: i64) -> Range<usize> {
+        let (hop, ratio) = (self.band.hop as f64, self.band.tuning.ratio);
+        let within =
+            |sample: i64| (sample as f64 * ratio - block as f64 * hop).clamp(0.0, hop) as usize;
+        let parts = self.needed.iter().map(|needed| within(needed.start)..within(needed.end));
+        parts
+            .filter(|part| !part.is_empty())
+            .reduce(|a, b| a.start.min(b.start)..a.end.max(b.end))
+            .unwrap_or(0..0)
+    }
+}
+
 impl Channeliser {
-    /// Takes the shortest block of at least four symbols that is a whole number of samples to
+    /// Takes the shortest block of at least two symbols that is a whole number of samples to
     /// within 5 ppm. The rest is no error: only the subcarrier spacing is off by that much.
     pub(crate) fn new(rate_hz: f64) -> Self {
         let samples = |symbols: usize| symbols as f64 * rate_hz / SUBCARRIER_HZ;
         let misfit =
             |symbols: usize| (samples(symbols).round() / samples(symbols) - 1.0).abs().max(5e-6);
-        let block_symbols = (4..=48).min_by(|&a, &b| misfit(a).total_cmp(&misfit(b))).unwrap_or(4);
+        let block_symbols = (2..=48).min_by(|&a, &b| misfit(a).total_cmp(&misfit(b))).unwrap_or(2);
         Self {
             rate_hz,
             block_symbols,
@@ -68,8 +88,8 @@ impl Channeliser {
         let centre_bin = (offset_hz / bin_hz).round();
         let edge_hz = bandwidth.subcarriers() as f64 / 2.0 * SUBCARRIER_HZ + PASSBAND_SLACK_HZ;
         let bins = (((edge_hz + TRANSITION_HZ) / bin_hz) as usize).min(input_len / 2);
-        let response = |bin: usize| {
-            let beyond = ((bin as f64 * bin_hz - edge_hz) / TRANSITION_HZ).max(0.0) as f32;
+        let response = |bin: i64| {
+            let beyond = ((bin.abs() as f64 * bin_hz - edge_hz) / TRANSITION_HZ).max(0.0) as f32;
             (1.0 + (PI * beyond).cos()) / (2 * input_len) as f32
         };
         Band {
@@ -80,32 +100,39 @@ impl Channeliser {
                 fft_size,
             },
             centre_bin: centre_bin as i64,
-            taper: (0..bins).map(response).collect(),
+            taper: (1 - bins as i64..bins as i64).map(response).collect(),
             inverse: Fft::inverse(output_len),
             hop: output_len - 2 * (MARGIN * fft_size as f64) as usize,
         }
     }
 
-    /// Replaces `out` with `samples` of every antenna through each of `bands`.
+    /// Replaces `out` with `samples` of every antenna through each of `requests`.
     pub(crate) fn run(
         &self,
         window: &Window,
         samples: &Range<i64>,
-        bands: &[&Band],
+        requests: &[Request<'_>],
         out: &mut Channelised,
     ) {
         let antennas = window.antennas();
-        out.reshape(self.blocks(samples), bands, antennas);
+        out.reshape(self.blocks(samples), requests.iter().map(|request| request.band), antennas);
         let first_block = out.first_block;
-        let blocks = out.samples.par_chunks_mut(out.stride.max(1)).enumerate();
-        blocks.for_each(|(index, row)| {
+        out.samples.par_chunks_mut(out.stride.max(1)).enumerate().for_each(|(index, row)| {
+            let block = first_block + index as i64;
+            if requests.iter().all(|request| request.part_of(block).is_empty()) {
+                return;
+            }
             BUFFERS.with_borrow_mut(|(wide, narrow)| {
-                let block = first_block + index as i64;
                 for (antenna, mut row) in row.chunks_mut(row.len() / antennas).enumerate() {
                     let spectrum = self.analyse(window, block, antenna, wide);
-                    for band in bands {
-                        let (part, rest) = row.split_at_mut(band.hop);
-                        self.extract(band, block, spectrum, narrow, part);
+                    for request in requests {
+                        let (part, (own, rest)) =
+                            (request.part_of(block), row.split_at_mut(request.band.hop));
+                        if !part.is_empty() {
+                            own[part.clone()].copy_from_slice(
+                                &self.extract(request.band, block, spectrum, narrow)[part],
+                            );
+                        }
                         row = rest;
                     }
                 }
@@ -141,14 +168,14 @@ impl Channeliser {
         self.forward.run(buffers, |samples| window.fill(first, antenna, samples))
     }
 
-    fn extract(
+    /// The band's `hop` samples of one block.
+    fn extract<'a>(
         &self,
         band: &Band,
         block: i64,
         spectrum: &[Complex32],
-        buffers: &mut FftBuffers,
-        out: &mut [Complex32],
-    ) {
+        buffers: &'a mut FftBuffers,
+    ) -> &'a [Complex32] {
         // The block begins between two samples, and the carrier's phase runs on from block to block.
         let (start, len) = (self.block_start(block), spectrum.len());
         let ramp = (start - start.round()) / len as f64;
@@ -156,18 +183,21 @@ impl Channeliser {
         let carrier_turns = -(mixed as f64) / len as f64;
 
         let samples = band.inverse.run(buffers, |bins| {
-            let (upper, rest) = bins.split_at_mut(band.taper.len());
-            let (stopband, lower) = rest.split_at_mut(rest.len() + 1 - band.taper.len());
+            let (below, above) = band.taper.split_at(band.taper.len() / 2);
+            let (upper, rest) = bins.split_at_mut(above.len());
+            let (stopband, lower) = rest.split_at_mut(rest.len() - below.len());
             stopband.fill(Complex32::ZERO);
-            let below = lower.len() as i64;
-            for (side, first_bin) in [(&mut *upper, 0), (&mut *lower, -below)] {
+            for (side, taper, first_bin) in
+                [(upper, above, 0), (lower, below, -(below.len() as i64))]
+            {
                 copy_bins(spectrum, band.centre_bin + first_bin, side);
-                vector::rotate(side, phasor(carrier_turns + ramp * first_bin as f64), ramp);
+                vector::shape(side, taper, phasor(carrier_turns + ramp * first_bin as f64));
+                if ramp != 0.0 {
+                    vector::rotate(side, Complex32::ONE, ramp);
+                }
             }
-            upper.iter_mut().zip(&band.taper).for_each(|(bin, gain)| *bin *= gain);
-            lower.iter_mut().zip(band.taper[1..].iter().rev()).for_each(|(bin, gain)| *bin *= gain);
         });
-        out.copy_from_slice(&samples[(samples.len() - band.hop) / 2..][..band.hop]);
+        &samples[(samples.len() - band.hop) / 2..][..band.hop]
     }
 }
 
@@ -196,12 +226,12 @@ impl<'a> Spectra<'a> {
     /// The samples of one band; it is band 0 of the result.
     pub(crate) fn extract(&self, band: &Band) -> Channelised {
         let mut out = Channelised::default();
-        out.reshape(self.blocks.clone(), &[band], 1);
+        out.reshape(self.blocks.clone(), [band].into_iter(), 1);
         out.samples.par_chunks_mut(band.hop).zip(&self.spectra).enumerate().for_each(
             |(index, (row, spectrum))| {
                 let block = self.blocks.start + index as i64;
                 BUFFERS.with_borrow_mut(|(_, narrow)| {
-                    self.channeliser.extract(band, block, spectrum, narrow, row)
+                    row.copy_from_slice(self.channeliser.extract(band, block, spectrum, narrow))
                 });
             },
         );
@@ -220,9 +250,14 @@ pub(crate) struct Channelised {
 }
 
 impl Channelised {
-    fn reshape(&mut self, blocks: Range<i64>, bands: &[&Band], antennas: usize) {
+    fn reshape<'a>(
+        &mut self,
+        blocks: Range<i64>,
+        bands: impl Iterator<Item = &'a Band>,
+        antennas: usize,
+    ) {
         self.first_block = blocks.start;
-        self.hops = bands.iter().map(|band| band.hop).collect();
+        self.hops = bands.map(|band| band.hop).collect();
         self.antennas = antennas;
         self.stride = antennas * self.hops.iter().sum::<usize>();
         self.samples.resize(blocks.count() * self.stride, Complex32::ZERO);

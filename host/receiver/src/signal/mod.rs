@@ -11,7 +11,7 @@ use std::sync::{Arc, LazyLock, Mutex, PoisonError};
 use num_complex::Complex32;
 use rustfft::{FftDirection, FftPlanner};
 
-pub(crate) use channeliser::{Band, Channelised, Channeliser, Spectra};
+pub(crate) use channeliser::{Band, Channelised, Channeliser, Request, Spectra};
 pub(crate) use clock::Clock;
 pub(crate) use ofdm::{Ofdm, PHASES, place_in_symbol};
 pub(crate) use window::{Intake, Window};

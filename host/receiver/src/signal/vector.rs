@@ -34,6 +34,14 @@ pub(crate) fn multiply(values: &mut [Complex32], factors: &[Complex32]) {
     );
 }
 
+/// `values[i] *= gains[i] * factor`.
+pub(crate) fn shape(values: &mut [Complex32], gains: &[f32], factor: Complex32) {
+    vectorised(
+        #[inline(always)]
+        || values.iter_mut().zip(gains).for_each(|(value, gain)| *value *= factor * gain),
+    );
+}
+
 /// Makes `values` that many zeros.
 pub(crate) fn zeroed<T: Pod>(values: &mut Vec<T>, len: usize) {
     values.clear();

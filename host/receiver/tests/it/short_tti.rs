@@ -66,6 +66,24 @@ fn decodes(mut station: Station, toml: &str) -> Run {
 }
 
 #[test]
+fn crs_based_sets_of_every_kind() {
+    for (ports, mode, length, transmission, symbols) in [
+        (1, 1, "subslot", "localized", 2),
+        (1, 1, "slot", "distributed", 1),
+        (2, 3, "subslot", "distributed", 2),
+        (2, 6, "subslot", "localized", 1),
+        (2, 2, "slot", "localized", 2),
+        (4, 4, "subslot", "distributed", 1),
+        (4, 4, "slot", "distributed", 2),
+    ] {
+        decodes(
+            station(80 + u16::from(mode), 25, ports),
+            &(ue(length, mode) + &set("crs", transmission, symbols)),
+        );
+    }
+}
+
+#[test]
 fn dmrs_based_sets_of_every_kind() {
     for (pci, ports, mode, length, transmission) in [
         (90, 1, 8, "subslot", "localized"),
