@@ -28,7 +28,7 @@ pub type Failure = Box<dyn std::error::Error + Send + Sync>;
 #[derive(Clone, Debug, clap::Args)]
 pub struct Settings {
     /// Subframes with grants at each SNR
-    #[arg(long, default_value_t = 3000, value_parser = clap::builder::RangedU64ValueParser::<usize>::new().range(1..=1_000_000))]
+    #[arg(long, default_value_t = 10_000, value_parser = clap::builder::RangedU64ValueParser::<usize>::new().range(1..=1_000_000))]
     pub trials: usize,
     /// Decibels from one SNR to the next
     #[arg(long = "step", default_value_t = 1.0, value_parser = step_db)]

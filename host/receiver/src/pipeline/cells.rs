@@ -17,8 +17,9 @@ use crate::{Error, Options};
 const LAG_PER_RANK_S: f64 = 2.5e-3;
 /// A subframe's estimate reaches this far before and after its start.
 const REACH_S: (f64, f64) = (0.6e-3, 1.2e-3);
-/// The span in which a lost cell is looked for: four frames, so a whole MIB's worth.
-const RELOCK_S: f64 = 0.041;
+/// The span in which a lost cell is looked for. A weak one needs the four frames of a whole MIB.
+const RELOCK_S: (f64, f64) = (0.021, 0.041);
+const WEAK_BELOW_DB: f32 = 8.0;
 
 /// What a step reads.
 #[derive(Clone, Copy)]
@@ -164,7 +165,11 @@ impl Cells {
         let Surroundings { window, channeliser, options } = around;
         let (earlier, later) = self.tracks.split_at_mut(index);
         let Review { kept, notice, jumped_at } = later[0].review(works, |acquired, sample| {
-            let span = sample..window.end().min(sample + window.samples(RELOCK_S));
+            let is_weak = acquired.front.snr_db() < WEAK_BELOW_DB;
+            let span = sample
+                ..window
+                    .end()
+                    .min(sample + window.samples(if is_weak { RELOCK_S.1 } else { RELOCK_S.0 }));
             let stronger = earlier
                 .iter()
                 .map(|track| &track.acquired)

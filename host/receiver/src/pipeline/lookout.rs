@@ -75,9 +75,12 @@ impl<'a> Lookout<'a> {
         sample: i64,
         known: Vec<Acquired>,
     ) -> Vec<Acquired> {
-        let span = |seconds: f64| sample..window.end().min(sample + window.samples(seconds));
-        let (long, short) = (span(THOROUGH_S), span(GLANCE_S));
         let is_alone = known.is_empty();
+        let long = sample..window.end().min(sample + window.samples(THOROUGH_S));
+        // Known clocks hold at the near end. Without any, a glance at the far end finds a cell
+        // that comes on in time to decode it from its start.
+        let glance = window.samples(GLANCE_S).min(long.end - sample);
+        let short = if is_alone { long.end - glance..long.end } else { sample..sample + glance };
         if is_alone {
             window.set_gain(&long);
         }

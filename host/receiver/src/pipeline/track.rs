@@ -42,6 +42,8 @@ pub(super) struct Track {
     is_unconfirmed: bool,
     missing_since: Option<f64>,
     is_reported_gone: bool,
+    /// False until its first subframe, which can come some steps after it was found.
+    was_heard: bool,
     ignores_doubt_until: i64,
     /// Where another cell jumped, until this one has been checked from there.
     suspected_jump: Option<f64>,
@@ -81,6 +83,7 @@ impl Track {
             is_unconfirmed: true,
             missing_since: None,
             is_reported_gone: false,
+            was_heard: false,
             ignores_doubt_until: i64::MIN,
             suspected_jump: None,
             relocked_at: f64::NEG_INFINITY,
@@ -192,8 +195,9 @@ impl Track {
             self.numbered_until = self.clock().start(numbered.count() + 1);
         }
         self.is_unconfirmed = false;
+        let was_heard = std::mem::replace(&mut self.was_heard, true);
         self.adapt(works);
-        let since = self.missing_since.take()?;
+        let since = self.missing_since.take().filter(|_| was_heard)?;
         Some(match std::mem::take(&mut self.is_reported_gone) {
             true => Notice::Cell(CellInfo { sample: start as u64, ..self.plan.info.clone() }),
             false => self.gap(since, start, GapCause::LostLock),
@@ -202,7 +206,7 @@ impl Track {
 
     /// Tells, once, that it has been missing for long; or at all, if the input ends at `end`.
     pub(super) fn departure(&mut self, end: Option<i64>) -> Option<Notice> {
-        let since = self.missing_since.filter(|_| !self.is_reported_gone)?;
+        let since = self.missing_since.filter(|_| self.was_heard && !self.is_reported_gone)?;
         self.is_reported_gone = end.is_some() || self.is_missing_for(GONE_AFTER);
         let until = (self.position().min(end.unwrap_or(i64::MAX)) as f64)
             .min(since + GONE_AFTER * self.clock().period);
