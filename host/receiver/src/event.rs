@@ -1,6 +1,7 @@
 //! What the receiver reports.
 
 use std::ops::Deref;
+use std::time::SystemTime;
 
 use goshawk_lte::dci::{Format, Layout};
 use goshawk_lte::pcfich::Cfi;
@@ -13,7 +14,8 @@ use crate::GapCause;
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub enum Event<'a> {
-    /// A cell was found, or is back after it was gone. This comes before its next subframe.
+    /// A cell was found, is back after it was gone, or has other settings. This comes before its
+    /// next subframe.
     Cell(&'a CellInfo),
     /// A downlink subframe was decoded, whether or not it held a DCI.
     Subframe(&'a Subframe<'a>),
@@ -31,9 +33,9 @@ pub struct CellInfo {
     pub index: usize,
     /// Identity, bandwidth and frame structure.
     pub cell: Cell,
-    /// The uplink-downlink configuration of a TDD cell, if it is known.
+    /// The uplink-downlink configuration of a TDD cell, if it is given or shown.
     pub tdd_config: Option<TddConfig>,
-    /// The carrier's centre relative to the recording's, frequency error included.
+    /// The carrier's centre relative to the recording's first, frequency error included.
     pub offset_hz: f64,
     /// How much faster the recording's sample clock runs than its stated rate.
     pub clock_ppm: f64,
@@ -68,6 +70,8 @@ pub struct Subframe<'a> {
     pub snr_db: f32,
     /// PDCCH first, by CCE; then SPDCCH, by short TTI.
     pub dcis: &'a [Dci<'a>],
+    /// When it began, if the input tells the time.
+    pub wall_clock: Option<SystemTime>,
 }
 
 /// The channel that carried a DCI.

@@ -22,14 +22,17 @@
 //! ```
 
 mod accept;
+mod broadcast;
 mod config;
 mod error;
 mod estimate;
 mod event;
+mod front_end;
 mod input;
 mod options;
 mod pipeline;
 mod plan;
+mod registry;
 mod search;
 mod signal;
 mod text;
@@ -41,4 +44,4 @@ pub use input::{
     Datatype, GapCause, InputError, InputOptions, Monitor, Source, StreamInfo, parse_hz,
 };
 pub use options::Options;
-pub use pipeline::{decode, scan};
+pub use pipeline::{decode, scan, scan_with};

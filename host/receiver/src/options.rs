@@ -19,8 +19,11 @@ pub struct Options {
     /// Overrides the MIB's number of ports.
     pub ports: Option<Ports>,
     /// Reports only subframes that begin at or after this many seconds. The receiver warms up on
-    /// the signal before, so that adjoining shards give the DCIs of a single run.
+    /// the half second before. Adjoining shards neither repeat nor skip a subframe, but can differ
+    /// from a single run in marginal DCIs and in confidences, which draw on a longer history.
     pub start_s: f64,
     /// Reports only subframes that begin less than this long after the start.
     pub duration_s: Option<f64>,
+    /// Lowers the confidence that a DCI needs from the usual 0.992. A higher value changes nothing.
+    pub min_confidence: Option<f32>,
 }

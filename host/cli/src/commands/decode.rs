@@ -33,7 +33,7 @@ pub(crate) struct Args {
     /// Print only the DCIs of this RNTI, in decimal or as 0x91B6; repeatable
     #[arg(long, value_parser = rnti, value_delimiter = ',')]
     rnti: Vec<Rnti>,
-    /// Drop DCIs with a lower confidence than this, 0 to 1
+    /// The confidence that a DCI needs, up to 1; 0 stands for the usual 0.992
     #[arg(long, value_name = "P", default_value_t = 0.0, value_parser = probability)]
     min_confidence: f32,
     /// Add a row for each subframe, with the PRBs granted down and up and the CCEs used
@@ -58,7 +58,8 @@ impl Args {
         );
         let mut source = self.input.open()?;
         let input = source.info().clone();
-        let options = self.search.options(&input)?;
+        let mut options = self.search.options(&input)?;
+        options.min_confidence = Some(self.min_confidence).filter(|&least| least > 0.0);
         let pool = self.search.pool()?;
         let mut engine = pool.install(|| self.engine.open())?;
 

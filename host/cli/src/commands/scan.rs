@@ -40,11 +40,15 @@ impl Args {
     pub(crate) fn run(self) -> anyhow::Result<Status> {
         let mut source = self.input.open()?;
         let options = self.search.options(source.info())?;
-        let found =
-            self.search.pool()?.install(|| goshawk_receiver::scan(&mut source, &options))?;
-        if !self.quiet {
-            found.warnings.iter().for_each(console::warn);
-        }
+        let warn = |line: &str| {
+            if !self.quiet {
+                console::warn(line);
+            }
+        };
+        let found = self
+            .search
+            .pool()?
+            .install(|| goshawk_receiver::scan_with(&mut source, &options, warn))?;
         if found.cells.is_empty() {
             return Ok(no_cell(found.no_cell_reason.as_deref()));
         }

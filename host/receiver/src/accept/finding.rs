@@ -5,11 +5,13 @@ use std::ops::Range;
 
 use goshawk_engine::Verdict;
 use goshawk_lte::dci::{Field, Space};
-use goshawk_lte::{AggregationLevel, BITS_PER_CCE, Payload, Rnti, SubframeTime, search_space};
+use goshawk_lte::{
+    AggregationLevel, BITS_PER_CCE, Payload, Rnti, SubframeTime, coding, search_space,
+};
 
-use super::SoftBits;
+use super::evidence::SoftBits;
 use super::rivals::Rivals;
-use crate::plan::{CellPlan, PdcchPlan, Place, ReadingId, SetPlan};
+use crate::plan::{HypothesisId, PdcchPlan, Place, SetPlan, Settings};
 
 /// Below this margin not even a well-known RNTI could make a DCI of it.
 const LEAST_MARGIN: f32 = 6.0;
@@ -38,7 +40,7 @@ pub(crate) struct Finding {
     pub(crate) rnti: Rnti,
     pub(crate) payload: Payload,
     pub(crate) place: Place,
-    pub(super) reading: ReadingId,
+    pub(super) hypothesis: HypothesisId,
     pub(super) addressee: Addressee,
     /// The evidence, less what it takes to name the payload and the place.
     pub(super) margin: f32,
@@ -51,7 +53,7 @@ pub(crate) struct Finding {
 
 /// How a verdict can be read, and among how many places its own was chosen.
 struct Match {
-    reading: ReadingId,
+    hypothesis: HypothesisId,
     addressee: Addressee,
     places: usize,
 }
@@ -59,7 +61,7 @@ struct Match {
 impl Finding {
     /// The candidate of `verdict` starts with CCE `cce`.
     pub(crate) fn on_pdcch(
-        plan: &CellPlan,
+        settings: &Settings,
         region: &PdcchPlan,
         (time, cce): (SubframeTime, usize),
         verdict: &Verdict,
@@ -69,33 +71,33 @@ impl Finding {
         let level = AggregationLevel::new(soft_bits.values.len() / BITS_PER_CCE)?;
         let expected = region.expected(cce, level, payload.len()).iter().find(|expected| {
             expected.rnti == rnti
-                && plan.catalogue.readings[expected.reading].layout.is_legal(payload, rnti)
+                && settings.catalogue.hypotheses[expected.hypothesis].layout.is_legal(payload, rnti)
         });
         let found = match expected {
             Some(expected) => Match {
-                reading: expected.reading,
+                hypothesis: expected.hypothesis,
                 addressee: Addressee::Configured,
                 places: search_space::ue_specific_count(level),
             },
-            None => blind_match(plan, (rnti, payload), (time, cce, level), region.region.cces())?,
+            None => blind_match(settings, (rnti, payload), (time, cce, level), region.cces())?,
         };
-        Self::weigh(plan, verdict, Place::on_pdcch(cce, level), found, soft_bits)
+        Self::weigh(settings, verdict, Place::on_pdcch(cce, level), found, soft_bits)
     }
 
     pub(crate) fn on_spdcch(
-        plan: &CellPlan,
+        settings: &Settings,
         set: &SetPlan,
         place: Place,
         verdict: &Verdict,
         soft_bits: SoftBits<'_>,
     ) -> Option<Self> {
-        let ue = &plan.ues[set.ue];
+        let ue = &settings.ues[set.ue];
         let rnti = Rnti::new(verdict.mask).filter(|&rnti| ue.has_spdcch_rnti(rnti))?;
-        let is_legal = |&reading: &ReadingId| {
-            plan.catalogue.readings[reading].layout.is_legal(verdict.payload(), rnti)
+        let is_legal = |&hypothesis: &HypothesisId| {
+            settings.catalogue.hypotheses[hypothesis].layout.is_legal(verdict.payload(), rnti)
         };
         let found = Match {
-            reading: set.readings.iter().copied().find(is_legal)?,
+            hypothesis: set.hypotheses.iter().copied().find(is_legal)?,
             addressee: if ue.config().c_rnti.is_some() {
                 Addressee::Configured
             } else {
@@ -107,7 +109,12 @@ impl Finding {
                 .filter(|candidate| candidate.place.level == place.level)
                 .count(),
         };
-        Self::weigh(plan, verdict, place, found, soft_bits)
+        Self::weigh(settings, verdict, place, found, soft_bits)
+    }
+
+    /// The bits on its CCEs, before scrambling.
+    pub(crate) fn code_word(&self) -> Vec<u8> {
+        coding::encode(self.payload, self.rnti.get(), self.place.level.cces() * BITS_PER_CCE)
     }
 
     /// Whether it would be accepted even for an RNTI that was never seen.
@@ -130,7 +137,7 @@ impl Finding {
     }
 
     fn order(&self, other: &Self) -> Ordering {
-        (self.place, self.reading).cmp(&(other.place, other.reading))
+        (self.place, self.hypothesis).cmp(&(other.place, other.hypothesis))
     }
 
     fn overlaps(&self, other: &Self) -> bool {
@@ -149,14 +156,14 @@ impl Finding {
     }
 
     fn weigh(
-        plan: &CellPlan,
+        settings: &Settings,
         verdict: &Verdict,
         place: Place,
         found: Match,
         soft_bits: SoftBits<'_>,
     ) -> Option<Self> {
-        let Match { reading, addressee, places } = found;
-        let cost = plan.catalogue.readings[reading].payload_cost
+        let Match { hypothesis, addressee, places } = found;
+        let cost = settings.catalogue.hypotheses[hypothesis].payload_cost
             + LEVEL_COST
             + (places.max(1) as f32).log2();
         let evidence = soft_bits.evidence(verdict);
@@ -177,7 +184,7 @@ impl Finding {
             rnti,
             payload,
             place,
-            reading,
+            hypothesis,
             addressee,
             margin,
             lead,
@@ -186,9 +193,9 @@ impl Finding {
     }
 }
 
-/// The preferred reading under which the payload is legal and the place is in a search space.
+/// The preferred hypothesis under which the payload is legal and the place is in a search space.
 fn blind_match(
-    plan: &CellPlan,
+    settings: &Settings,
     (rnti, payload): (Rnti, Payload),
     (time, cce, level): (SubframeTime, usize, AggregationLevel),
     cces: usize,
@@ -200,23 +207,23 @@ fn blind_match(
     if !is_common && own_index.is_none_or(|index| index >= MOST_CARRIERS * own_count) {
         return None;
     }
-    plan.catalogue.blind(payload.len()).find_map(|(id, reading)| {
-        let layout = &reading.layout;
+    settings.catalogue.blind(payload.len()).find_map(|(id, hypothesis)| {
+        let layout = &hypothesis.layout;
         let indicator =
-            reading.has_carrier_indicator.then(|| layout.get(payload, Field::CarrierIndicator));
+            hypothesis.has_carrier_indicator.then(|| layout.get(payload, Field::CarrierIndicator));
         let carriers = indicator.flatten().map_or(1, |indicator| indicator as usize + 1);
-        let is_own = !reading.is_common_only()
+        let is_own = !hypothesis.is_common_only()
             && own_index.is_some_and(|index| index < carriers * own_count);
         let is_shared = is_common && layout.space() == Space::Common;
         let is_broadcast =
-            is_shared && (!rnti.is_assignable() || rnti.is_random_access(plan.info.cell.duplex));
+            is_shared && (!rnti.is_assignable() || rnti.is_random_access(settings.cell.duplex));
         let places = if is_own {
             carriers * carriers * own_count
         } else {
             search_space::common_count(level)
         };
         ((is_own || is_shared) && layout.is_legal(payload, rnti)).then(|| Match {
-            reading: id,
+            hypothesis: id,
             addressee: if is_broadcast { Addressee::Broadcast } else { Addressee::Unknown },
             places: places.min(cces >> level.log2()),
         })

@@ -72,8 +72,8 @@ struct Record {
     /// Sightings run ahead of decisions.
     sighted: Activity,
     accepted: Activity,
-    /// The readings of its DCIs, as bits.
-    readings: u128,
+    /// The hypotheses of its DCIs, as bits.
+    hypotheses: u128,
     /// How often it had each aggregation level lately.
     levels: [f32; 5],
 }
@@ -97,7 +97,7 @@ impl Record {
     /// What the format and the level cost beyond the margin. A UE keeps to some three formats,
     /// whatever the cell's other UEs use, and to the levels that suit its channel.
     fn habit_cost(&self, finding: &Finding, format_cost_in_cell: f32) -> f32 {
-        let format_cost = if self.readings & reading_bit(finding) != 0 {
+        let format_cost = if self.hypotheses & hypothesis_bit(finding) != 0 {
             format_cost_in_cell.min(1.5)
         } else {
             format_cost_in_cell + (1.0 + self.accepted.count).log2().min(4.0)
@@ -112,7 +112,7 @@ impl Record {
 pub(super) struct History {
     records: HashMap<Rnti, Record>,
     newcomers: Activity,
-    /// By reading.
+    /// By hypothesis.
     counts: Vec<f32>,
     total: f32,
 }
@@ -122,7 +122,7 @@ impl History {
         Self {
             records: HashMap::new(),
             newcomers: Activity { count: INITIAL_NEWCOMERS, subframe },
-            counts: vec![0.0; catalogue.readings.len()],
+            counts: vec![0.0; catalogue.hypotheses.len()],
             total: 0.0,
         }
     }
@@ -175,21 +175,25 @@ impl History {
         }
     }
 
-    /// Notes a DCI, and returns how many its RNTI had lately.
-    pub(super) fn accept(&mut self, finding: &Finding, subframe: i64) -> u32 {
+    /// Notes a DCI.
+    pub(super) fn accept(&mut self, finding: &Finding, subframe: i64) {
         let record = self.records.entry(finding.rnti).or_default();
         if finding.addressee == Addressee::Unknown {
             if record.accepted.count == 0.0 {
                 self.newcomers.add(subframe);
             }
-            self.counts[finding.reading] += 1.0;
+            self.counts[finding.hypothesis] += 1.0;
             self.total += 1.0;
         }
         record.accepted.add(subframe);
         record.levels.iter_mut().for_each(|count| *count *= 0.97);
         record.levels[finding.place.level.log2()] += 1.0;
-        record.readings |= reading_bit(finding);
-        record.accepted.count.round() as u32
+        record.hypotheses |= hypothesis_bit(finding);
+    }
+
+    /// How many DCIs `rnti` had lately.
+    pub(super) fn recent_count(&self, rnti: Rnti, subframe: i64) -> u32 {
+        self.records.get(&rnti).map_or(0, |record| record.accepted.at(subframe).round() as u32)
     }
 
     /// Lets old knowledge fade.
@@ -207,7 +211,7 @@ impl History {
         let share = |size: usize| -> f32 {
             catalogue
                 .blind(size)
-                .filter(|(_, reading)| !reading.is_common_only())
+                .filter(|(_, hypothesis)| !hypothesis.is_common_only())
                 .map(|(id, _)| self.share(catalogue, id))
                 .sum()
         };
@@ -219,14 +223,14 @@ impl History {
     }
 
     fn format_cost(&self, catalogue: &Catalogue, finding: &Finding) -> f32 {
-        match catalogue.readings[finding.reading].ue {
+        match catalogue.hypotheses[finding.hypothesis].ue {
             Some(_) => 1.0,
-            None => -self.share(catalogue, finding.reading).max(1e-3).log2(),
+            None => -self.share(catalogue, finding.hypothesis).max(1e-3).log2(),
         }
     }
 
-    fn share(&self, catalogue: &Catalogue, reading: usize) -> f32 {
-        (self.counts[reading] + PRIOR_DCIS * catalogue.readings[reading].initial_share)
+    fn share(&self, catalogue: &Catalogue, hypothesis: usize) -> f32 {
+        (self.counts[hypothesis] + PRIOR_DCIS * catalogue.hypotheses[hypothesis].initial_share)
             / (self.total + PRIOR_DCIS)
     }
 }
@@ -236,6 +240,6 @@ fn fingerprint(finding: &Finding) -> u64 {
     (bits >> 64) as u64 ^ (bits as u64).rotate_left(7) ^ finding.place.cce as u64
 }
 
-fn reading_bit(finding: &Finding) -> u128 {
-    1 << (finding.reading % 128)
+fn hypothesis_bit(finding: &Finding) -> u128 {
+    1 << (finding.hypothesis % 128)
 }

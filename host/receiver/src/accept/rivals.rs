@@ -10,7 +10,7 @@ use goshawk_engine::arithmetic::MAX_BLOCK_BITS;
 use goshawk_lte::coding::{self, CRC_BITS, STATES};
 use goshawk_lte::{Payload, Rnti};
 
-use super::SoftBits;
+use super::evidence::SoftBits;
 use super::word::Word;
 use crate::signal::vector::vectorised;
 

@@ -10,7 +10,7 @@ use num_complex::Complex32;
 use super::linear::Cholesky;
 use super::quantise::{Packed, grid_index};
 use super::subframe::Estimator;
-use crate::signal::{PHASES, vector};
+use crate::signal::{COMB_OFFSETS, vector};
 
 const GROUP_SUBCARRIERS: usize = 2 * SUBCARRIERS_PER_PRB;
 const GROUP_TRIPLES: usize = GROUP_SUBCARRIERS / 3;
@@ -40,7 +40,7 @@ impl Estimator<'_> {
     ) -> Packed {
         symbols.clone().for_each(|symbol| self.receive(symbol as i32));
         let (packed, scales) = self.reserve(symbols.len(), Ports::One, elements);
-        let subcarriers = PHASES * self.groups();
+        let subcarriers = COMB_OFFSETS * self.groups();
         let antennas = elements[packed.elements.clone()].chunks_exact_mut(2 * packed.shape.res);
         for (antenna, planes) in antennas.enumerate() {
             let received = |re: Re| self.received_at(antenna, re);
@@ -60,7 +60,8 @@ impl Estimator<'_> {
                     for symbol in symbols.clone() {
                         let re = |offset: usize| Re::new(symbol, lowest + offset);
                         let weighted = std::array::from_fn(|offset| {
-                            received(re(offset)) / self.noise(antenna)[(lowest + offset) / PHASES]
+                            received(re(offset))
+                                / self.noise(antenna)[(lowest + offset) / COMB_OFFSETS]
                         });
                         for (offset, value) in
                             quantised::<GROUP_SUBCARRIERS>(weighted, scales.received[antenna])
@@ -85,7 +86,7 @@ impl Estimator<'_> {
         group: &PrecodingGroup,
         antenna: usize,
     ) -> [[Complex32; MAX_PILOTS]; GROUP_TRIPLES] {
-        let statistics = &self.front.filters.statistics;
+        let statistics = &self.model.filters.statistics;
         let mut places = [0; MAX_PILOTS];
         let len = places
             .iter_mut()

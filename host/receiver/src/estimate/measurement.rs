@@ -1,60 +1,52 @@
 //! What one subframe tells about a cell's timing, frequency and channel.
 
-use std::iter::Sum;
-use std::ops::AddAssign;
-
+use goshawk_lte::SUBCARRIER_HZ;
 use num_complex::Complex32;
 
+use super::coherence::Coherence;
 use super::profile::{BINS, Delays};
-use crate::signal::vector;
 
-/// How alike neighbouring pilots are, which needs no channel estimate.
+/// How the channel changes from a slot's first CRS symbol to its second.
 #[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Coherence {
-    /// The sum of each pilot times the conjugate of the one below it. Its angle is the delay.
-    pub(crate) lag: Complex32,
-    pub(crate) energy: f32,
-    pub(crate) pilots: usize,
+pub(super) struct Progress {
+    /// The second estimate times the conjugate of the first.
+    pub(super) rotation: Complex32,
+    /// The mean energy of the two estimates, and the part of it that is noise.
+    pub(super) energy: f32,
+    pub(super) noise: f32,
 }
 
-impl Coherence {
-    pub(crate) fn of(pilots: &[Complex32]) -> Self {
+/// What the pilots leak into the subcarriers beside them. That shows a frequency error of up to
+/// half a subcarrier, where their rotation is ambiguous beyond 1.75 kHz.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Leakage {
+    /// Half of their correlation with the subcarrier below, less that with the one above.
+    pub(crate) imbalance: f32,
+    pub(crate) variance: f32,
+    pub(crate) energy: f32,
+}
+
+impl Leakage {
+    pub(super) fn plus(self, other: Self) -> Self {
         Self {
-            lag: vector::correlate(&pilots[1..], pilots),
-            energy: vector::energy(pilots),
-            pilots: pilots.len(),
+            imbalance: self.imbalance + other.imbalance,
+            variance: self.variance + other.variance,
+            energy: self.energy + other.energy,
         }
     }
 
-    /// About signal / (signal + noise) at the right timing, and about zero for anything else.
-    pub(crate) fn value(&self) -> f32 {
-        self.lag.re / self.energy.max(f32::MIN_POSITIVE)
+    /// How far the cell lies above the frequency at which it was demodulated.
+    pub(crate) fn frequency_error_hz(&self) -> f32 {
+        self.in_hz(self.imbalance)
     }
 
-    /// The standard deviation of [`Self::value`] on noise.
-    pub(crate) fn deviation(&self) -> f32 {
-        (2.0 * self.pilots.max(1) as f32).sqrt().recip()
+    /// The standard deviation of that, which the data beside the pilots causes.
+    pub(crate) fn deviation_hz(&self) -> f32 {
+        self.in_hz(self.variance.sqrt()).max(1.0)
     }
 
-    /// [`Self::value`] in standard deviations.
-    pub(crate) fn significance(&self) -> f32 {
-        self.value() / self.deviation()
-    }
-}
-
-impl AddAssign for Coherence {
-    fn add_assign(&mut self, other: Self) {
-        self.lag += other.lag;
-        self.energy += other.energy;
-        self.pilots += other.pilots;
-    }
-}
-
-impl Sum for Coherence {
-    fn sum<I: Iterator<Item = Self>>(parts: I) -> Self {
-        let mut total = Self::default();
-        parts.for_each(|part| total += part);
-        total
+    fn in_hz(&self, imbalance: f32) -> f32 {
+        imbalance / self.energy.max(f32::MIN_POSITIVE) * SUBCARRIER_HZ as f32
     }
 }
 
@@ -65,8 +57,8 @@ pub(crate) struct Measurement {
     pub(crate) count: i64,
     /// Of ports 0 and 1 in the first symbol.
     pub(crate) coherence: Coherence,
-    /// The channel in the slot's second CRS symbol times the conjugate of that in its first.
-    pub(super) rotation: Complex32,
+    pub(crate) leakage: Leakage,
+    pub(super) progress: Progress,
     pub(super) delays: Delays,
     /// Mean power of a CRS and of the noise on it.
     pub(crate) signal: f32,
@@ -78,7 +70,8 @@ impl Default for Measurement {
         Self {
             count: 0,
             coherence: Coherence::default(),
-            rotation: Complex32::ZERO,
+            leakage: Leakage::default(),
+            progress: Progress::default(),
             delays: [0.0; BINS],
             signal: 0.0,
             noise: 0.0,
@@ -88,7 +81,8 @@ impl Default for Measurement {
 
 impl Measurement {
     pub(crate) fn is_finite(&self) -> bool {
-        (self.signal + self.noise + self.coherence.energy + self.rotation.norm_sqr()).is_finite()
+        let powers = self.signal + self.noise + self.coherence.energy + self.progress.energy;
+        (powers + self.leakage.variance + self.progress.rotation.norm_sqr()).is_finite()
     }
 
     pub(crate) fn snr_db(&self) -> f32 {

@@ -1,20 +1,32 @@
 //! Channel and noise estimation, from a cell's symbols to the grids of a batch.
+//!
+//! A [`CellModel`] is fixed while a step is processed, so its subframes can be estimated in any
+//! order. Their [`Measurement`]s then update it.
 
+mod coherence;
+mod crs;
+mod demodulator;
 mod dmrs;
-mod front_end;
 mod linear;
 mod measurement;
+mod model;
+mod noise;
 mod profile;
 mod quantise;
-mod replica;
-mod sounding;
+mod rebuild;
 mod subframe;
+mod tdd;
+mod tracking;
 mod weights;
 mod wiener;
 
+pub(crate) use coherence::Coherence;
+pub(crate) use demodulator::{Demodulator, Replica, SymbolBuffers};
 pub(crate) use dmrs::PrecodingGroup;
-pub(crate) use front_end::{FrontEnd, LoopGains};
-pub(crate) use measurement::{Coherence, Measurement};
+pub(crate) use measurement::Measurement;
+pub(crate) use model::CellModel;
 pub(crate) use quantise::{Packed, grid_index};
-pub(crate) use replica::{Cleaned, PortMix, Rebuilder, Replica};
+pub(crate) use rebuild::{PortMix, Rebuilder};
 pub(crate) use subframe::{Estimator, Scratch};
+pub(crate) use tdd::TddEvidence;
+pub(crate) use tracking::LoopGains;

@@ -5,8 +5,7 @@ use std::f32::consts::{PI, TAU};
 use goshawk_lte::SUBCARRIER_HZ;
 use num_complex::Complex32;
 
-use super::wiener::MOST_TAPS;
-use crate::signal::{Fft, FftBuffers, PHASES, wrapped};
+use crate::signal::{COMB_OFFSETS, Fft, FftBuffers, wrapped};
 
 /// Delay bins over the 11.1 us that one row of CRS tells apart.
 pub(super) const BINS: usize = 256;
@@ -19,6 +18,9 @@ const WANDER_S: f32 = 0.1e-6;
 /// The share of the power that is assumed anywhere within the cyclic prefix.
 const UNSEEN_SHARE: f32 = 0.003;
 const HALF_PREFIX_S: f32 = 2.35e-6;
+
+/// The most pilots under one frequency filter.
+pub(super) const MOST_TAPS: usize = 24;
 
 /// Power by delay, in the units of one pilot's power.
 pub(super) type Delays = [f32; BINS];
@@ -62,7 +64,7 @@ pub(super) struct Statistics {
 }
 
 impl Statistics {
-    const LAGS: usize = (MOST_TAPS + 1) * PHASES;
+    const LAGS: usize = (MOST_TAPS + 1) * COMB_OFFSETS;
 
     /// What to assume before anything is measured: echoes anywhere in the prefix, at 0 dB.
     pub(super) fn unknown() -> Self {
@@ -77,7 +79,7 @@ impl Statistics {
         let mut sorted = *delays;
         let noise = *sorted.select_nth_unstable_by(BINS * 2 / 5, f32::total_cmp).1;
         let mut buffers = FftBuffers::default();
-        let by_lag = Fft::forward(PHASES * BINS).run(&mut buffers, |echoes| {
+        let by_lag = Fft::forward(COMB_OFFSETS * BINS).run(&mut buffers, |echoes| {
             for (bin, &power) in
                 delays.iter().enumerate().filter(|&(_, &power)| power > ECHO_THRESHOLD * noise)
             {
@@ -112,6 +114,10 @@ fn lag_hz(lag: usize) -> f32 {
 }
 
 fn anywhere_in_prefix(lag: usize) -> f32 {
-    let angle = TAU * lag_hz(lag) * HALF_PREFIX_S;
-    if lag == 0 { 1.0 } else { angle.sin() / angle }
+    sinc(TAU * lag_hz(lag) * HALF_PREFIX_S)
+}
+
+/// The correlation that goes with a flat spectrum.
+pub(super) fn sinc(angle: f32) -> f32 {
+    if angle == 0.0 { 1.0 } else { angle.sin() / angle }
 }

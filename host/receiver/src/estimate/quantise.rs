@@ -7,7 +7,7 @@ use goshawk_lte::{Ports, Re};
 
 use super::subframe::Estimator;
 use super::wiener::TRIPLES;
-use crate::signal::{PHASES, place_in_symbol, vector};
+use crate::signal::{COMB_OFFSETS, place_in_symbol, vector};
 
 /// The r.m.s. magnitude of a stored value, which leaves 12 dB for fading peaks.
 const RMS_LEVEL: f32 = 32.0;
@@ -39,8 +39,8 @@ impl Estimator<'_> {
     /// Appends a grid of `symbols` with the channel of the CRS ports.
     pub(crate) fn pack(&mut self, symbols: Range<usize>, elements: &mut Vec<Iq>) -> Packed {
         symbols.clone().for_each(|symbol| self.weigh(symbol));
-        let (ports, groups) = (self.front.cell.ports, self.groups());
-        let subcarriers = PHASES * groups;
+        let (ports, groups) = (self.model.cell.ports, self.groups());
+        let subcarriers = COMB_OFFSETS * groups;
         let (packed, scales) = self.reserve(symbols.len(), ports, elements);
         let antennas = elements[packed.elements.clone()]
             .chunks_exact_mut(packed.shape.res * (1 + ports.count()));
@@ -86,8 +86,8 @@ impl Estimator<'_> {
         ports: Ports,
         elements: &mut Vec<Iq>,
     ) -> (Packed, Scales) {
-        let antennas = self.front.antennas;
-        let shape = GridShape { res: symbols * PHASES * self.groups(), antennas, ports };
+        let antennas = self.antennas();
+        let shape = GridShape { res: symbols * COMB_OFFSETS * self.groups(), antennas, ports };
         let first = elements.len();
         elements.resize(first + shape.elements(), Iq::default());
 

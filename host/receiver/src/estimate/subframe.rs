@@ -6,10 +6,10 @@ use goshawk_lte::modulation::diversity_ports;
 use goshawk_lte::{Re, SubframeKind};
 use num_complex::Complex32;
 
-use super::front_end::FrontEnd;
-use super::measurement::Measurement;
+use super::demodulator::{Demodulator, SymbolBuffers};
+use super::model::CellModel;
 use super::wiener::TRIPLES;
-use crate::signal::{Baseband, FftBuffers, PHASES, place_in_symbol};
+use crate::signal::{COMB_OFFSETS, place_in_symbol};
 
 /// Symbols are numbered from the slot before the subframe to the start of the next subframe.
 pub(super) const SYMBOLS: Range<i32> = -7..16;
@@ -23,7 +23,7 @@ pub(crate) struct Scratch {
     /// The CRS of one port, divided by what was sent.
     pub(super) pilots: Vec<Complex32>,
     pub(super) rows: [Vec<f32>; 3],
-    pub(super) fft: FftBuffers,
+    pub(super) buffers: SymbolBuffers,
 }
 
 #[derive(Default)]
@@ -43,20 +43,22 @@ impl Symbols {
 #[derive(Default)]
 pub(super) struct Symbol {
     is_received: bool,
-    /// By antenna, then phase.
+    /// By antenna, then offset.
     pub(super) received: Vec<Complex32>,
 
-    pub(super) is_sounded: bool,
+    pub(super) has_crs: bool,
     /// The filtered CRS of this symbol alone: by antenna, then port modulo 2, then triple.
-    pub(super) sounded: Vec<Complex32>,
+    pub(super) crs_estimate: Vec<Complex32>,
     /// The noise that its CRS show: by antenna, then for every six subcarriers.
     pub(super) residuals: Vec<f32>,
     /// The mean of that.
     pub(super) noise: f32,
 
-    pub(super) is_weighted: bool,
+    pub(super) is_interpolated: bool,
     /// The final estimate: by antenna, then port, then triple.
     pub(super) channel: Vec<Complex32>,
+
+    pub(super) is_weighted: bool,
     /// Each received value over its noise power.
     pub(super) weighted: Vec<Complex32>,
     /// Each received power over its noise power, summed over the antennas.
@@ -65,10 +67,16 @@ pub(super) struct Symbol {
     pub(super) nominal: Vec<f32>,
 }
 
+/// Where the channel at `re` is stored, for the `path`-th pair of antenna and port.
+pub(super) fn channel_index(path: usize, re: Re, groups: usize) -> usize {
+    let subcarrier = usize::from(re.subcarrier);
+    (path * TRIPLES + subcarrier % COMB_OFFSETS / 3) * groups + subcarrier / COMB_OFFSETS
+}
+
 /// The channel and the noise in one subframe.
 pub(crate) struct Estimator<'a> {
-    pub(crate) front: &'a FrontEnd,
-    baseband: &'a dyn Baseband,
+    pub(crate) model: &'a CellModel,
+    pub(super) input: Demodulator<'a>,
     /// The subframe's count on the cell's clock.
     pub(super) count: i64,
     pub(super) scratch: &'a mut Scratch,
@@ -81,36 +89,27 @@ pub(crate) struct Estimator<'a> {
 }
 
 impl<'a> Estimator<'a> {
-    /// Estimates the channel for `symbols` of subframe `count`, and fills `measurement`.
-    pub(crate) fn new(
-        front: &'a FrontEnd,
-        baseband: &'a dyn Baseband,
+    /// An estimator that has not looked at subframe `count` yet.
+    pub(super) fn blank(
+        model: &'a CellModel,
+        input: Demodulator<'a>,
         count: i64,
-        symbols: Range<usize>,
         scratch: &'a mut Scratch,
-        measurement: &mut Measurement,
     ) -> Self {
         for symbol in &mut scratch.symbols.0 {
-            (symbol.is_received, symbol.is_sounded, symbol.is_weighted) = (false, false, false);
+            (symbol.is_received, symbol.has_crs) = (false, false);
+            (symbol.is_interpolated, symbol.is_weighted) = (false, false);
         }
-        let kind = front.kind(count);
-        let mut estimator = Self {
-            front,
-            baseband,
-            count,
-            scratch,
-            kind,
-            signal: [0.0; 4],
-            later_noise: 1.0,
-            worst_noise: 1.0,
-        };
-        estimator.sound_first_symbol(measurement);
-        estimator.sound_around(symbols, measurement);
-        estimator.estimate_noise(measurement);
-        estimator
+        let kind = model.kind(count);
+        let (signal, later_noise, worst_noise) = ([0.0; 4], 1.0, 1.0);
+        Self { model, input, count, scratch, kind, signal, later_noise, worst_noise }
     }
 
-    /// MBSFN if the CRS end with the control region.
+    pub(crate) fn antennas(&self) -> usize {
+        self.input.antennas
+    }
+
+    /// MBSFN only if the CRS are shown to end with the control region.
     pub(crate) fn kind(&self) -> SubframeKind {
         self.kind
     }
@@ -121,7 +120,7 @@ impl<'a> Estimator<'a> {
 
     /// Groups of six subcarriers.
     pub(super) fn groups(&self) -> usize {
-        self.front.cell.bandwidth.subcarriers() / PHASES
+        self.model.cell.bandwidth.subcarriers() / COMB_OFFSETS
     }
 
     /// The noise power at `antenna` in the control region, for every six subcarriers.
@@ -131,19 +130,15 @@ impl<'a> Estimator<'a> {
 
     /// Demodulates `symbol`, unless that is done.
     pub(super) fn receive(&mut self, symbol: i32) {
-        let subcarriers = self.front.cell.bandwidth.subcarriers();
+        let subcarriers = self.model.cell.bandwidth.subcarriers();
         let stored = self.scratch.symbols.get_mut(symbol);
         if !std::mem::replace(&mut stored.is_received, true) {
-            stored.received.resize(self.front.antennas * subcarriers, Complex32::ZERO);
-            for (antenna, out) in stored.received.chunks_exact_mut(subcarriers).enumerate() {
-                self.front.ofdm.demodulate(
-                    self.baseband,
-                    (self.count, symbol),
-                    antenna,
-                    &mut self.scratch.fft,
-                    out,
-                );
-            }
+            stored.received.resize(self.input.antennas * subcarriers, Complex32::ZERO);
+            self.input.receive(
+                (self.count, symbol),
+                &mut self.scratch.buffers,
+                &mut stored.received,
+            );
         }
     }
 
@@ -153,16 +148,14 @@ impl<'a> Estimator<'a> {
     }
 
     pub(super) fn index_of(&self, antenna: usize, re: Re) -> usize {
-        let subcarriers = self.front.cell.bandwidth.subcarriers();
+        let subcarriers = self.model.cell.bandwidth.subcarriers();
         antenna * subcarriers + place_in_symbol(re.subcarrier.into(), subcarriers)
     }
 
     /// The channel from `port` to `antenna` at `re`, whose symbol has been weighed.
     pub(super) fn channel_at(&self, antenna: usize, port: usize, re: Re) -> Complex32 {
-        let subcarrier = usize::from(re.subcarrier);
-        let row =
-            (antenna * self.front.cell.ports.count() + port) * TRIPLES + subcarrier % PHASES / 3;
-        self.symbol(re.symbol.into()).channel[row * self.groups() + subcarrier / PHASES]
+        let row = antenna * self.model.cell.ports.count() + port;
+        self.symbol(re.symbol.into()).channel[channel_index(row, re, self.groups())]
     }
 
     /// The soft bits of the few REs that the host demodulates itself: PCFICH and PBCH. Their
@@ -172,7 +165,7 @@ impl<'a> Estimator<'a> {
             self.symbol(re.symbol.into()).weighted[self.index_of(antenna, re)]
         };
         res.iter().enumerate().flat_map(move |(place, &own)| {
-            let combine = |antenna: usize| match diversity_ports(self.front.cell.ports, place / 2) {
+            let combine = |antenna: usize| match diversity_ports(self.model.cell.ports, place / 2) {
                 None => weighted(antenna, own) * self.channel_at(antenna, 0, own).conj(),
                 Some([first, second]) => {
                     let (other, sign) =
@@ -183,7 +176,7 @@ impl<'a> Estimator<'a> {
                             * sign
                 }
             };
-            let symbol: Complex32 = (0..self.front.antennas).map(combine).sum();
+            let symbol: Complex32 = (0..self.antennas()).map(combine).sum();
             [symbol.re, symbol.im]
         })
     }

@@ -4,25 +4,28 @@
 //! error even on the ETU channel. A row of estimates has the triples of subcarriers 0 to 2 of
 //! every six, then those of subcarriers 3 to 5.
 
-use std::f32::consts::PI;
+use std::array;
+use std::f32::consts::TAU;
 
 use goshawk_lte::Cell;
 use num_complex::Complex32;
 
 use super::linear::Cholesky;
-use super::profile::Statistics;
-use crate::signal::{PHASES, vector};
+use super::profile::{MOST_TAPS, Statistics, sinc};
+use crate::signal::{COMB_OFFSETS, vector};
 
 /// Rows of estimates in a symbol.
 pub(super) const TRIPLES: usize = 2;
-/// Pilots under one frequency filter, at a good SNR and at a poor one.
+/// Pilots under one frequency filter at a good SNR.
 const FEW_TAPS: usize = 12;
-pub(super) const MOST_TAPS: usize = 24;
 /// The most CRS symbols under one time filter.
-pub(super) const MAX_SOUNDINGS: usize = 6;
-/// The Doppler spread that the time filter is made for. Slower channels lose almost nothing by it,
-/// and at a good SNR it interpolates channels three times as fast.
-const DOPPLER_HZ: f32 = 120.0;
+pub(super) const MAX_CRS_SYMBOLS: usize = 6;
+/// The time filter is made for a flat Doppler spectrum out to twice the r.m.s. spread, within these
+/// limits. Slower channels lose almost nothing by the first, and the CRS cannot follow much beyond
+/// the second.
+const DOPPLER_EDGE_HZ: (f32, f32) = (147.0, 1400.0);
+/// Symbols apart that the time filter knows the correlation of.
+const TIME_LAGS: usize = 17;
 
 /// The weights for a target at each pilot of a window: the middle set slides along the band, and
 /// the others serve its edges.
@@ -37,17 +40,19 @@ pub(super) struct Filters {
     /// The share of a pilot's noise that is left when its own estimate is taken from it.
     pub(super) residual_share: f32,
     /// The share of the noise that passes the frequency filter.
-    noise_gain: f32,
+    pub(super) noise_gain: f32,
+    /// The channel's correlation by the number of symbols between.
+    in_time: [f32; TIME_LAGS],
 }
 
 impl Filters {
     /// Filters for `cell`. A wide estimate has more taps, and five CRS symbols in place of two.
-    pub(super) fn new(statistics: Statistics, cell: &Cell, is_wide: bool) -> Self {
-        let (len, soundings) = if is_wide { (MOST_TAPS, 5_f32) } else { (FEW_TAPS, 2.0) };
-        let len = len.min(cell.bandwidth.subcarriers() / PHASES);
-        let place = |pilot: usize| (PHASES * pilot) as i32;
+    pub(super) fn new(statistics: Statistics, cell: &Cell, is_wide: bool, doppler_hz: f32) -> Self {
+        let (len, crs_symbols) = if is_wide { (MOST_TAPS, 5_f32) } else { (FEW_TAPS, 2.0) };
+        let len = len.min(cell.bandwidth.subcarriers() / COMB_OFFSETS);
+        let place = |pilot: usize| (COMB_OFFSETS * pilot) as i32;
         // The time filter takes out noise too, if a little less than a plain mean would.
-        let noise = statistics.noise_ratio / soundings.powf(0.8);
+        let noise = statistics.noise_ratio / crs_symbols.powf(0.8);
         let system = Cholesky::new(len, noise, |i, j| statistics.at(place(i) - place(j)));
         let to_centre = 1 - i32::from(cell.pci.get() % 3);
         let by_distance: [Taps; 3] = [-3, 0, 3].map(|distance| {
@@ -58,7 +63,10 @@ impl Filters {
         });
         let own = &by_distance[1][len / 2];
         let noise_gain = vector::energy(own);
+        let edge_hz = (2.0 * doppler_hz).clamp(DOPPLER_EDGE_HZ.0, DOPPLER_EDGE_HZ.1);
+        let angle = TAU * edge_hz * 1e-3 / cell.cp.symbols_per_subframe() as f32;
         Self {
+            in_time: array::from_fn(|lag| sinc(angle * lag as f32)),
             residual_share: (1.0 - 2.0 * own[len / 2].re + noise_gain).max(0.2),
             noise_gain,
             by_distance,
@@ -86,20 +94,16 @@ impl Filters {
         }
     }
 
-    /// The weights on filtered rows, each given by its time from the target and by the noise on
-    /// its pilots over the channel's power.
-    pub(super) fn across_time(&self, soundings: &[(f32, f32)]) -> [f32; MAX_SOUNDINGS] {
-        // The start of the series of J0(2 pi f t), which is exact enough within a millisecond.
-        let correlation = |seconds: f32| {
-            let x = (PI * DOPPLER_HZ * seconds).powi(2);
-            Complex32::from(1.0 - x + x * x / 4.0 - x * x * x / 36.0)
-        };
+    /// The weights on filtered rows, each given by its distance in symbols from the target and by
+    /// the noise on its pilots over the channel's power.
+    pub(super) fn across_time(&self, crs_symbols: &[(i32, f32)]) -> [f32; MAX_CRS_SYMBOLS] {
+        let correlation = |lag: i32| Complex32::from(self.in_time[lag.unsigned_abs() as usize]);
         let covariance = |i: usize, j: usize| {
-            let noise = if i == j { (soundings[i].1 * self.noise_gain).min(100.0) } else { 0.0 };
-            correlation(soundings[i].0 - soundings[j].0) + noise
+            let noise = if i == j { (crs_symbols[i].1 * self.noise_gain).min(100.0) } else { 0.0 };
+            correlation(crs_symbols[i].0 - crs_symbols[j].0) + noise
         };
-        Cholesky::new(soundings.len(), 1e-3, covariance)
-            .weights(|i| correlation(soundings[i].0))
+        Cholesky::new(crs_symbols.len(), 1e-3, covariance)
+            .weights(|i| correlation(crs_symbols[i].0))
             .map(|weight| weight.re)
     }
 }

@@ -24,14 +24,24 @@ impl SampleFormat {
         self.datatype.bytes() * self.channels
     }
 
+    /// The format of samples after [`Self::drop_unused_channels`].
+    pub(crate) fn of_used_channels(self) -> Self {
+        Self { channels: self.channels.min(MAX_ANTENNAS), ..self }
+    }
+
+    /// Leaves in `bytes` only the channels that are read.
+    pub(crate) fn drop_unused_channels(&self, bytes: &mut Vec<u8>) {
+        let (all, used) = (self.bytes_per_sample(), self.of_used_channels().bytes_per_sample());
+        if used < all {
+            let count = bytes.len() / all;
+            (1..count).for_each(|n| bytes.copy_within(n * all..n * all + used, n * used));
+            bytes.truncate(count * used);
+        }
+    }
+
     /// The largest magnitude of any I or Q, in the units that [`Self::convert`] multiplies.
     pub(crate) fn peak(&self, bytes: &[u8]) -> f64 {
         match self.datatype {
-            _ if self.channels > MAX_ANTENNAS => {
-                let used = Self { channels: MAX_ANTENNAS, ..*self };
-                let samples = bytes.chunks_exact(self.bytes_per_sample());
-                samples.map(|all| used.peak(&all[..used.bytes_per_sample()])).fold(0.0, f64::max)
-            }
             Datatype::CF32 => largest_f32(bytes).into(),
             Datatype::CI16 => largest(bytes, |v| i16::from_le_bytes(v).unsigned_abs()).into(),
             Datatype::CI8 => largest(bytes, |v| i8::from_le_bytes(v).unsigned_abs()).into(),

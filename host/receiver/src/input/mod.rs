@@ -1,7 +1,7 @@
 //! Where samples come from.
 //!
-//! A [`container`] describes a stream of bytes; the [`Source`] cuts that into pieces of raw samples
-//! and gaps; a [`SampleFormat`] converts the samples that are needed.
+//! A [`container`] describes a stream of bytes; a [`recording`] cuts that into a [`Stream`] of raw
+//! samples, gaps and marks; a [`SampleFormat`] converts the samples that are needed.
 
 mod bytes;
 mod container;
@@ -13,8 +13,10 @@ mod format;
 mod fuzzing;
 mod options;
 mod pipe;
+mod recording;
 mod segments;
 mod source;
+mod stream;
 
 pub use datatype::Datatype;
 pub(crate) use diagnose::diagnose;
@@ -22,8 +24,9 @@ pub use error::InputError;
 pub(crate) use format::SampleFormat;
 pub use options::{InputOptions, StreamInfo, parse_hz};
 pub use pipe::Monitor;
-pub(crate) use source::Piece;
-pub use source::{GapCause, Source};
+pub use source::Source;
+pub use stream::GapCause;
+pub(crate) use stream::{Change, Mark, Piece, Stream};
 
 #[cfg(test)]
 mod tests;

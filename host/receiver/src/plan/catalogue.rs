@@ -3,12 +3,10 @@
 use goshawk_lte::dci::{self, Field, Format, Layout};
 use goshawk_lte::sequence::Gold;
 use goshawk_lte::ue::Ue;
-use goshawk_lte::{CellConfig, Payload, Rnti};
-
-use crate::CellInfo;
+use goshawk_lte::{Cell, CellConfig, Payload, Rnti, TddConfig};
 
 /// An index into a [`Catalogue`].
-pub(crate) type ReadingId = usize;
+pub(crate) type HypothesisId = usize;
 
 /// A set of payload sizes, 1 to 128.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -39,7 +37,7 @@ impl FromIterator<usize> for Sizes {
 }
 
 /// A layout, and what it costs to name a payload of it.
-pub(crate) struct Reading {
+pub(crate) struct FormatHypothesis {
     pub(crate) layout: Layout,
     /// The index of the configured UE that it belongs to.
     pub(crate) ue: Option<usize>,
@@ -50,32 +48,37 @@ pub(crate) struct Reading {
     pub(crate) has_carrier_indicator: bool,
 }
 
-impl Reading {
+impl FormatHypothesis {
     /// Whether only the common search space carries it.
     pub(crate) fn is_common_only(&self) -> bool {
         matches!(self.layout.format(), Format::F1C | Format::F3 | Format::F3A)
     }
 }
 
-/// The readings of one cell.
+/// The hypotheses of one cell.
 pub(crate) struct Catalogue {
-    pub(crate) readings: Vec<Reading>,
+    pub(crate) hypotheses: Vec<FormatHypothesis>,
     /// Those tried on PDCCH for any RNTI: by size, in order of preference.
-    blind: Vec<Vec<ReadingId>>,
+    blind: Vec<Vec<HypothesisId>>,
     /// The sizes of the common search space, and those of any UE's.
     pub(crate) common_sizes: Sizes,
     pub(crate) specific_sizes: Sizes,
 }
 
 impl Catalogue {
-    pub(super) fn new(info: &CellInfo, config: &CellConfig, ues: &[Ue]) -> Self {
+    pub(super) fn new(
+        cell: &Cell,
+        tdd: Option<TddConfig>,
+        config: &CellConfig,
+        ues: &[Ue],
+    ) -> Self {
         let mut catalogue = Self {
-            readings: Vec::new(),
+            hypotheses: Vec::new(),
             blind: vec![Vec::new(); Payload::MAX_BITS + 1],
             common_sizes: Sizes::default(),
             specific_sizes: Sizes::default(),
         };
-        let blind = dci::blind_layouts(&info.cell, info.tdd_config).into_iter();
+        let blind = dci::blind_layouts(cell, tdd).into_iter();
         let (usual, rare): (Vec<_>, Vec<_>) = blind
             .map(|layout| layout.with_mcs_table(config.mcs_table))
             .partition(|layout| initial_share(layout) > RARE);
@@ -95,23 +98,26 @@ impl Catalogue {
         catalogue
     }
 
-    /// The readings of `size` bits that are tried for any RNTI.
-    pub(crate) fn blind(&self, size: usize) -> impl Iterator<Item = (ReadingId, &Reading)> {
-        self.blind[size].iter().map(|&id| (id, &self.readings[id]))
+    /// The hypotheses of `size` bits that are tried for any RNTI.
+    pub(crate) fn blind(
+        &self,
+        size: usize,
+    ) -> impl Iterator<Item = (HypothesisId, &FormatHypothesis)> {
+        self.blind[size].iter().map(|&id| (id, &self.hypotheses[id]))
     }
 
-    /// The reading for one of a UE's layouts.
-    pub(super) fn find(&self, ue: usize, layout: &Layout) -> Option<ReadingId> {
-        self.readings
+    /// The hypothesis for one of a UE's layouts.
+    pub(super) fn find(&self, ue: usize, layout: &Layout) -> Option<HypothesisId> {
+        self.hypotheses
             .iter()
-            .rposition(|reading| reading.ue == Some(ue) && reading.layout == *layout)
+            .rposition(|hypothesis| hypothesis.ue == Some(ue) && hypothesis.layout == *layout)
     }
 
     fn add(&mut self, layout: &Layout, ue: Option<usize>, initial_share: f32) {
         if ue.is_some_and(|ue| self.find(ue, layout).is_some()) {
             return;
         }
-        let reading = Reading {
+        let hypothesis = FormatHypothesis {
             layout: layout.clone(),
             ue,
             payload_cost: payload_cost(layout),
@@ -120,15 +126,15 @@ impl Catalogue {
         };
         if initial_share > 0.0 {
             let size = Sizes::from_iter([layout.size()]);
-            self.blind[layout.size()].push(self.readings.len());
+            self.blind[layout.size()].push(self.hypotheses.len());
             if layout.space() == dci::Space::Common {
                 self.common_sizes = self.common_sizes.with(size);
             }
-            if !reading.is_common_only() {
+            if !hypothesis.is_common_only() {
                 self.specific_sizes = self.specific_sizes.with(size);
             }
         }
-        self.readings.push(reading);
+        self.hypotheses.push(hypothesis);
     }
 }
 

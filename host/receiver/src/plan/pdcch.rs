@@ -1,25 +1,27 @@
 //! The RE map and the candidates of one control region.
 
 use std::array;
-use std::sync::LazyLock;
+use std::sync::{Arc, LazyLock};
 
 use goshawk_engine::{Candidate, ReMap};
 use goshawk_lte::pcfich::Cfi;
-use goshawk_lte::region::{self, ControlRegion, RES_PER_CCE, Shape};
+use goshawk_lte::region::{self, ControlRegion, Shape};
 use goshawk_lte::{
     AggregationLevel, BITS_PER_CCE, Payload, Re, Rnti, Subframe, SubframeKind, SubframeTime,
     search_space,
 };
 
-use super::{Catalogue, CellPlan, Footprint, Place, ReadingId, Sizes, candidate, re_map};
-use crate::Channel;
-use crate::estimate::Estimator;
-use crate::signal::PHASES;
+use super::catalogue::{Catalogue, HypothesisId, Sizes};
+use super::mapping::{candidate, re_map};
+use super::place::Place;
+use super::settings::Settings;
+use crate::front_end::{CcePower, ControlMap};
+use crate::signal::COMB_OFFSETS;
 
 /// A DCI that a configured UE looks for.
 pub(crate) struct Expected {
     pub(crate) rnti: Rnti,
-    pub(crate) reading: ReadingId,
+    pub(crate) hypothesis: HypothesisId,
     cce: usize,
     level: AggregationLevel,
     size: usize,
@@ -33,16 +35,11 @@ impl Expected {
 
 /// The control region for one subframe number and CFI.
 pub(crate) struct PdcchPlan {
-    pub(crate) region: ControlRegion,
-    pub(crate) symbols: usize,
-    /// All CCEs, in a grid of the region's symbols.
-    pub(crate) map: ReMap,
+    pub(super) control: Arc<ControlMap>,
     /// Sorted by place and size.
     expected: Vec<Expected>,
     /// Every aligned place, highest level first, with the sizes that configured UEs expect there.
     places: Vec<(Place, Sizes)>,
-    /// For each REG, where its nominal power is found.
-    reg_triples: Vec<u16>,
 }
 
 /// The CCEs that are too weak for a DCI, as bits.
@@ -54,29 +51,40 @@ pub(crate) struct Occupancy {
     silent: u128,
 }
 
-impl Place {
-    pub(crate) fn on_pdcch(cce: usize, level: AggregationLevel) -> Self {
-        let footprint =
-            Footprint { first_symbol: 0, masks: [((1 << level.cces()) - 1) << cce, 0, 0] };
-        Self { short_tti: 0, channel: Channel::Pdcch, cce, level, footprint }
+impl Occupancy {
+    pub(crate) fn of(powers: &[CcePower]) -> Self {
+        let under = |nominal: u16| {
+            let is_under =
+                |it: &CcePower| it.over_noise < 2 * CcePower::ONE && it.over_nominal < nominal;
+            powers.iter().rev().fold(0, |cces, power| cces << 1 | u128::from(is_under(power)))
+        };
+        Self { quiet: under(CcePower::ONE / 4), silent: under(CcePower::ONE / 16) }
     }
 }
 
 impl PdcchPlan {
-    pub(super) fn new(plan: &CellPlan, time: SubframeTime, kind: SubframeKind, cfi: Cfi) -> Self {
-        let cell = &plan.info.cell;
-        let shape = Shape::new(cell, plan.info.tdd_config, time.subframe(), kind, cfi);
+    pub(super) fn new(
+        settings: &Settings,
+        time: SubframeTime,
+        kind: SubframeKind,
+        cfi: Cfi,
+    ) -> Self {
+        let cell = &settings.cell;
+        let shape = Shape::new(cell, settings.tdd, time.subframe(), kind, cfi);
         let region = ControlRegion::new(cell, shape);
         let subcarriers = cell.bandwidth.subcarriers();
-        let expected =
-            expected(plan, Subframe { time, kind, pdcch_symbols: shape.symbols }, region.cces());
+        let expected = expected(
+            settings,
+            Subframe { time, kind, pdcch_symbols: shape.symbols },
+            region.cces(),
+        );
 
         let levels = AggregationLevel::UE_SPECIFIC.into_iter().rev();
         let aligned = levels.flat_map(|level| {
             (0..region.cces() / level.cces()).map(move |index| (index * level.cces(), level))
         });
         let mbms = search_space::common(AggregationLevel::L16, region.cces())
-            .filter(|_| plan.config.mbms_dedicated);
+            .filter(|_| settings.config.mbms_dedicated);
         let places =
             mbms.map(|cce| (cce, AggregationLevel::L16)).chain(aligned).map(|(cce, level)| {
                 let here = expected
@@ -86,23 +94,26 @@ impl PdcchPlan {
             });
         let triple = |re: &Re| {
             let subcarrier = usize::from(re.subcarrier);
-            ((2 * usize::from(re.symbol) + subcarrier % PHASES / 3) * (subcarriers / PHASES)
-                + subcarrier / PHASES) as u16
+            ((2 * usize::from(re.symbol) + subcarrier % COMB_OFFSETS / 3)
+                * (subcarriers / COMB_OFFSETS)
+                + subcarrier / COMB_OFFSETS) as u16
         };
         let res = region.pdcch().iter().map(|&re| (re, false));
-        Self {
-            symbols: shape.symbols,
-            map: re_map(
-                res,
-                0,
-                subcarriers,
-                region::pdcch_scrambling_init(cell.pci, time.subframe()),
-            ),
-            places: places.collect(),
-            reg_triples: region.pdcch().iter().step_by(4).map(triple).collect(),
-            expected,
-            region,
-        }
+        let map =
+            re_map(res, 0, subcarriers, region::pdcch_scrambling_init(cell.pci, time.subframe()));
+        let (places, reg_triples) =
+            (places.collect(), region.pdcch().iter().step_by(4).map(triple).collect());
+        let control = Arc::new(ControlMap { region, symbols: shape.symbols, map, reg_triples });
+        Self { control, expected, places }
+    }
+
+    pub(crate) fn cces(&self) -> usize {
+        self.control.region.cces()
+    }
+
+    /// All CCEs, in a grid of the region's symbols.
+    pub(crate) fn map(&self) -> &ReMap {
+        &self.control.map
     }
 
     /// What configured UEs expect of one candidate.
@@ -111,41 +122,6 @@ impl PdcchPlan {
             self.expected.partition_point(|expected| expected.key() < (cce, level, size))
         };
         &self.expected[from(size)..from(size + 1)]
-    }
-
-    /// Compares the power on each CCE with the noise and with the reference signals.
-    pub(crate) fn occupancy(
-        &self,
-        estimator: &Estimator<'_>,
-        [power, nominal]: &mut [Vec<f32>; 2],
-    ) -> Occupancy {
-        power.clear();
-        nominal.clear();
-        for symbol in 0..self.symbols {
-            power.extend_from_slice(estimator.powers(symbol).0);
-            nominal.extend_from_slice(estimator.powers(symbol).1);
-        }
-        let noise = (RES_PER_CCE * estimator.front.antennas) as f32;
-        let regs = self
-            .map
-            .entries()
-            .as_chunks::<4>()
-            .0
-            .chunks(RES_PER_CCE / 4)
-            .zip(self.reg_triples.chunks(RES_PER_CCE / 4));
-        let mut occupancy = Occupancy::default();
-        for (cce, (regs, triples)) in regs.enumerate() {
-            let received: f32 = regs
-                .iter()
-                .map(|reg| reg.iter().map(|entry| power[entry.index()]).sum::<f32>())
-                .sum();
-            let nominal =
-                4.0 * triples.iter().map(|&triple| nominal[usize::from(triple)]).sum::<f32>();
-            let is_under = |share: f32| u128::from(received < (2.0 * noise).min(share * nominal));
-            occupancy.quiet |= is_under(0.25) << cce;
-            occupancy.silent |= is_under(0.06) << cce;
-        }
-        occupancy
     }
 
     /// The first pass: the sizes `in_use` wherever there is power, and all that is expected.
@@ -164,7 +140,7 @@ impl PdcchPlan {
             };
             let mut sizes = *expected;
             if place.footprint.cces() & too_weak == 0 {
-                let is_common = search_space::is_common(place.cce, place.level, self.region.cces());
+                let is_common = search_space::is_common(place.cce, place.level, self.cces());
                 sizes = sizes.with(in_use).with(if is_common {
                     catalogue.common_sizes
                 } else {
@@ -205,9 +181,9 @@ fn push(place: &Place, sizes: Sizes, out: &mut Vec<Candidate>) {
 }
 
 /// The blind search covers the broadcast RNTIs that a UE also looks for.
-fn expected(plan: &CellPlan, subframe: Subframe, cces: usize) -> Vec<Expected> {
+fn expected(settings: &Settings, subframe: Subframe, cces: usize) -> Vec<Expected> {
     let mut all = Vec::new();
-    for (index, ue) in plan.ues.iter().enumerate() {
+    for (index, ue) in settings.ues.iter().enumerate() {
         let candidates = ue
             .config()
             .c_rnti
@@ -221,7 +197,7 @@ fn expected(plan: &CellPlan, subframe: Subframe, cces: usize) -> Vec<Expected> {
                         cce: candidate.cce,
                         level: candidate.level,
                         size: candidate.layout.size(),
-                        reading: plan.catalogue.find(index, candidate.layout)?,
+                        hypothesis: settings.catalogue.find(index, candidate.layout)?,
                     })
                 },
             ),

@@ -1,24 +1,23 @@
 //! The RE maps and the candidates of one SPDCCH set in one short TTI.
 
-use std::ops::Range;
-
 use goshawk_engine::{Candidate, ReMap};
 use goshawk_lte::spdcch::{self, Context, Set};
 
-use super::{CellPlan, Footprint, Place, ReadingId, candidate, re_map};
+use super::catalogue::HypothesisId;
+use super::mapping::{candidate, re_map};
+use super::place::{Footprint, Place};
+use super::settings::Settings;
 use crate::Channel;
 use crate::estimate::PrecodingGroup;
+use crate::front_end::GridRequest;
 
 /// One set in one [`Context`].
 pub(crate) struct SetPlan {
     /// The index of its UE.
     pub(crate) ue: usize,
-    /// The symbols of its grid.
-    pub(crate) symbols: Range<usize>,
-    /// The PRB pairs under its candidates; none if it is CRS-based.
-    pub(crate) groups: Vec<PrecodingGroup>,
+    pub(super) grid: GridRequest,
     /// They have one size.
-    pub(crate) readings: Vec<ReadingId>,
+    pub(crate) hypotheses: Vec<HypothesisId>,
     pub(crate) candidates: Vec<SetCandidate>,
 }
 
@@ -32,16 +31,16 @@ pub(crate) struct SetCandidate {
 impl SetPlan {
     /// `None` if the set has no candidate here.
     pub(super) fn new(
-        plan: &CellPlan,
+        settings: &Settings,
         ue: usize,
         set_index: usize,
         context: &Context,
     ) -> Option<Self> {
-        let set = &plan.ues[ue].sets()[set_index];
-        let layouts = plan.ues[ue].spdcch_layouts(set, context.is_mbsfn());
-        let readings: Vec<ReadingId> =
-            layouts.filter_map(|layout| plan.catalogue.find(ue, layout)).collect();
-        let size = plan.catalogue.readings[*readings.first()?].layout.size();
+        let set = &settings.ues[ue].sets()[set_index];
+        let layouts = settings.ues[ue].spdcch_layouts(set, context.is_mbsfn());
+        let hypotheses: Vec<HypothesisId> =
+            layouts.filter_map(|layout| settings.catalogue.find(ue, layout)).collect();
+        let size = settings.catalogue.hypotheses[*hypotheses.first()?].layout.size();
         let (symbols, candidates) = (set.symbols(context), set.candidates(context));
 
         let mut groups: Vec<usize> =
@@ -74,7 +73,8 @@ impl SetPlan {
             .into_iter()
             .map(|index| PrecodingGroup { index, pilots: set.dmrs(context, index) })
             .collect();
-        (!candidates.is_empty()).then_some(Self { ue, symbols, groups, readings, candidates })
+        let grid = GridRequest { symbols, groups };
+        (!candidates.is_empty()).then_some(Self { ue, grid, hypotheses, candidates })
     }
 }
 

@@ -1,37 +1,42 @@
-//! Takes the known cells out of a carrier's centre, so that weaker ones can be found under them.
+//! Takes a known cell out of a carrier's centre, so that weaker ones can be found under it.
+
+use std::ops::Range;
 
 use goshawk_lte::{Bandwidth, Cell, Re, SubframeKind, pbch, sync};
 use num_complex::Complex32;
 
-use super::View;
-use super::confirm::{Acquired, train};
-use super::mib;
+use super::detection::Detection;
+use super::train::train;
+use super::view::View;
+use crate::broadcast::mib_in_frame;
 use crate::estimate::{
-    Cleaned, Estimator, FrontEnd, LoopGains, Measurement, PortMix, Rebuilder, Replica, Scratch,
+    CellModel, Demodulator, Estimator, LoopGains, PortMix, Rebuilder, Replica, Scratch,
 };
+use crate::signal::{Excerpt, FftBuffers, Tuning};
 
 /// A weaker cell than this hides nothing, and would be rebuilt mostly from noise.
 const LEAST_SNR_DB: f32 = 3.0;
 
-/// The CRS, synchronisation signals and PBCH of `cells` over the span.
-pub(super) fn replicas<'a>(
-    cells: impl Iterator<Item = &'a Acquired>,
-    view: View<'_>,
-) -> Vec<Replica> {
-    let mut all = Vec::new();
-    for known in cells.filter(|known| known.front.snr_db() > LEAST_SNR_DB) {
-        let cleaned = Cleaned { baseband: view.baseband, replicas: all.iter().collect() };
-        let own = replicas_of(known, View { baseband: &cleaned, ..view });
-        all.extend(own);
+/// Subtracts the CRS, synchronisation signals and PBCH of `known` over `span`.
+pub(super) fn subtract(
+    known: &Detection,
+    excerpt: &mut Excerpt,
+    tuning: Tuning,
+    span: &Range<i64>,
+) {
+    if known.model.snr_db() > LEAST_SNR_DB {
+        let mut buffers = FftBuffers::default();
+        for replica in replicas(known, View { baseband: excerpt, tuning, span }) {
+            replica.subtract_from(excerpt, &mut buffers);
+        }
     }
-    all
 }
 
-fn replicas_of(known: &Acquired, view: View<'_>) -> Vec<Replica> {
+fn replicas(known: &Detection, view: View<'_>) -> Vec<Replica> {
     let cell = Cell { bandwidth: Bandwidth::Prb6, ..known.cell };
-    let mut front = FrontEnd::new(cell, view.tuning, *known.front.clock());
-    front.tdd = known.front.tdd;
-    train(&mut front, view, LoopGains::TRAINING_AT_KNOWN_RATE);
+    let mut model = CellModel::new(cell, known.model.clock);
+    model.tdd = known.model.tdd;
+    train(&mut model, view, LoopGains::TRAINING_AT_KNOWN_RATE);
 
     let sync_res = |symbol: usize| -> Vec<Re> {
         (0..sync::LEN)
@@ -39,43 +44,39 @@ fn replicas_of(known: &Acquired, view: View<'_>) -> Vec<Replica> {
             .collect()
     };
     let (pss_subframe, pss_symbol) = sync::pss_place(cell.duplex, cell.cp);
-    let (pss_res, sss_res) =
-        (sync_res(pss_symbol), sync_res(sync::sss_symbol(cell.duplex, cell.cp)));
+    let sss_symbol = sync::sss_symbol(cell.duplex, cell.cp);
+    let (pss_res, sss_res) = (sync_res(pss_symbol), sync_res(sss_symbol));
     let (pss, pbch_res) =
         (sync::pss(cell.pci.sector()), pbch::res(cell.pci, cell.cp, cell.bandwidth));
-    let (mut scratch, mut mix) = (Scratch::default(), PortMix::default());
+    let pbch_symbols = cell.cp.symbols_per_slot()..cell.cp.symbols_per_slot() + 4;
+    let (ofdm, mut scratch, mut mix) =
+        (model.ofdm(view.tuning), Scratch::default(), PortMix::default());
     let rebuild = |count: i64| {
-        let (time, symbols) = (front.clock().time(count), 0..cell.cp.symbols_per_subframe());
-        let estimator = Estimator::new(
-            &front,
-            view.baseband,
-            count,
-            symbols,
-            &mut scratch,
-            &mut Measurement::default(),
-        );
-        let mut rebuilder = Rebuilder::new(estimator);
-        if time.subframe() % 5 == 0 {
+        let (time, symbols) = (model.clock.time(count), cell.cp.symbols_per_subframe());
+        let (has_sss, has_pss) = (time.subframe() % 5 == 0, time.subframe() % 5 == pss_subframe);
+        let mib = known.mib.filter(|_| time.subframe() == 0);
+        let input = Demodulator::plain(&ofdm, view.baseband);
+        let (mut estimator, _) = Estimator::new(&model, input, (count, 0..symbols), &mut scratch);
+        let mut rebuilder = Rebuilder::new(&mut estimator, symbols, |symbol| {
+            (has_sss && symbol == sss_symbol)
+                || (has_pss && symbol == pss_symbol)
+                || (mib.is_some() && pbch_symbols.contains(&symbol))
+        });
+        if has_sss {
             // The mix comes from the SSS, since a weaker cell may send the very same PSS.
             let sss = sync::sss(cell.pci, time.subframe() == 5).map(Complex32::from);
             mix = rebuilder.fit_mix(&sss_res, &sss);
             rebuilder.add_mixed(&sss_res, &sss, mix);
         }
-        if time.subframe() % 5 == pss_subframe {
+        if has_pss {
             rebuilder.add_mixed(&pss_res, &pss, mix);
         }
-        if let Some(payload) = known.mib.filter(|_| time.subframe() == 0) {
-            rebuilder.add_bits(
-                &pbch_res,
-                &pbch::frame_bits(&cell, mib::in_frame(payload, time.sfn()), time.sfn()),
-            );
+        if let Some(mib) = mib {
+            let bits = pbch::frame_bits(&cell, mib_in_frame(mib, time.sfn()), time.sfn());
+            rebuilder.add_bits(&pbch_res, &bits);
         }
         rebuilder.finish()
     };
-    front
-        .clock()
-        .touched_subframes(view.span)
-        .filter(|&count| front.kind(count) != SubframeKind::Uplink)
-        .map(rebuild)
-        .collect()
+    let counts = model.clock.touched_subframes(view.span);
+    counts.filter(|&count| model.kind(count) != SubframeKind::Uplink).map(rebuild).collect()
 }

@@ -6,15 +6,15 @@ use goshawk_lte::pbch::{self, FRAMES, MIB_BITS, Mib};
 use goshawk_lte::sequence::Gold;
 use goshawk_lte::{Payload, Ports, SubframeTime};
 
-use super::View;
-use crate::estimate::{Estimator, FrontEnd, Measurement, Scratch};
+use super::view::View;
+use crate::estimate::{CellModel, Demodulator, Estimator, Scratch};
 
 /// The circular buffer of a MIB.
 const CODED_BITS: usize = 3 * (MIB_BITS + CRC_BITS);
 
 /// A MIB whose CRC is right.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Reading {
+pub(super) struct DecodedMib {
     pub(super) payload: Payload,
     pub(super) mib: Mib,
     pub(super) ports: Ports,
@@ -23,34 +23,27 @@ pub(super) struct Reading {
     quality: f32,
 }
 
-impl Reading {
+impl DecodedMib {
     /// Test models send a PBCH of zeros, which is also a true MIB of a 6-PRB cell.
     pub(super) fn is_blank(&self) -> bool {
         self.payload.left_aligned() == 0 && self.ports == Ports::One
     }
 }
 
-/// `payload` as the cell sends it in frame `sfn`. Its last ten bits need not be zero.
-pub(crate) fn in_frame(payload: Payload, sfn: usize) -> Payload {
-    const SFN_SHIFT: usize = Payload::MAX_BITS - 14;
-    let others = payload.left_aligned() & !(0xFF << SFN_SHIFT);
-    Payload::from_left_aligned(others | ((sfn / FRAMES) as u128) << SFN_SHIFT, MIB_BITS)
-}
-
 /// The best MIB in the span, for any number of ports.
-pub(super) fn read(front: &FrontEnd, view: View<'_>) -> Option<Reading> {
-    let clock = front.clock();
+pub(super) fn read(model: &CellModel, view: View<'_>) -> Option<DecodedMib> {
+    let clock = &model.clock;
     // A recording of 10 ms may hold its PBCH in two pieces, at either end.
     let touched = clock.touched_subframes(view.span);
     let frames: Vec<i64> = touched.filter(|&count| clock.time(count).subframe() == 0).collect();
-    let scrambling: Vec<u8> = Gold::new(front.cell.pci.get().into())
-        .take(FRAMES * pbch::bits_per_frame(front.cell.cp))
+    let scrambling: Vec<u8> = Gold::new(model.cell.pci.get().into())
+        .take(FRAMES * pbch::bits_per_frame(model.cell.cp))
         .collect();
-    let mut readings = Vec::new();
+    let mut found = Vec::new();
     for ports in Ports::ALL {
-        let mut front = front.clone();
-        front.cell.ports = ports;
-        let soft_bits = demodulate(&front, view, &frames);
+        let mut model = model.clone();
+        model.cell.ports = ports;
+        let soft_bits = demodulate(&model, view, &frames);
         // Each frame in turn is taken to be the first of the four, also those before the span.
         for first in 1 - FRAMES as i64..frames.len() as i64 {
             let quarters = (0..FRAMES).filter_map(|quarter| {
@@ -62,27 +55,21 @@ pub(super) fn read(front: &FrontEnd, view: View<'_>) -> Option<Reading> {
                     sums[place % CODED_BITS] += if scrambling[place] == 1 { -soft } else { *soft };
                 }
             }
-            readings
-                .extend(frames.first().and_then(|count| decode(&sums, ports, count + 10 * first)));
+            found.extend(frames.first().and_then(|count| decode(&sums, ports, count + 10 * first)));
         }
     }
     // A CRC passes by chance now and then, but hardly with more agreement than a true MIB.
-    readings.into_iter().max_by(|a, b| a.quality.total_cmp(&b.quality))
+    found.into_iter().max_by(|a, b| a.quality.total_cmp(&b.quality))
 }
 
-fn demodulate(front: &FrontEnd, view: View<'_>, frames: &[i64]) -> Vec<Vec<f32>> {
-    let res = pbch::res(front.cell.pci, front.cell.cp, front.cell.bandwidth);
-    let symbols = front.cell.cp.symbols_per_slot()..front.cell.cp.symbols_per_slot() + 4;
-    let (mut scratch, mut measurement) = (Scratch::default(), Measurement::default());
+fn demodulate(model: &CellModel, view: View<'_>, frames: &[i64]) -> Vec<Vec<f32>> {
+    let res = pbch::res(model.cell.pci, model.cell.cp, model.cell.bandwidth);
+    let symbols = model.cell.cp.symbols_per_slot()..model.cell.cp.symbols_per_slot() + 4;
+    let (ofdm, mut scratch) = (model.ofdm(view.tuning), Scratch::default());
     let frame = |&count: &i64| {
-        let mut estimator = Estimator::new(
-            front,
-            view.baseband,
-            count,
-            symbols.clone(),
-            &mut scratch,
-            &mut measurement,
-        );
+        let input = Demodulator::plain(&ofdm, view.baseband);
+        let (mut estimator, _) =
+            Estimator::new(model, input, (count, symbols.clone()), &mut scratch);
         symbols.clone().for_each(|symbol| estimator.weigh(symbol));
         estimator.soft_bits(&res).collect()
     };
@@ -90,7 +77,7 @@ fn demodulate(front: &FrontEnd, view: View<'_>, frames: &[i64]) -> Vec<Vec<f32>>
 }
 
 /// Decodes the MIB whose first frame begins at subframe `first_count`.
-fn decode(sums: &[f32; CODED_BITS], ports: Ports, first_count: i64) -> Option<Reading> {
+fn decode(sums: &[f32; CODED_BITS], ports: Ports, first_count: i64) -> Option<DecodedMib> {
     let total: f32 = sums.iter().map(|sum| sum.abs()).sum();
     let mut batch = Batch::default();
     batch
@@ -109,7 +96,7 @@ fn decode(sums: &[f32; CODED_BITS], ports: Ports, first_count: i64) -> Option<Re
         .pop()
         .filter(|verdict| verdict.mask == pbch::crc_mask(ports))?;
     let mib = Mib::parse(verdict.payload())?;
-    Some(Reading {
+    Some(DecodedMib {
         payload: verdict.payload(),
         mib,
         ports,

@@ -7,7 +7,7 @@ use goshawk_lte::{SUBCARRIER_HZ, sync};
 use num_complex::Complex32;
 use rayon::prelude::*;
 
-use super::View;
+use super::view::{View, sync_bins};
 use crate::signal::vector::{self, vectorised};
 use crate::signal::{Fft, FftBuffers, Tuning, copy_bins};
 
@@ -179,7 +179,7 @@ fn template(sector: usize, lag_s: f64) -> Vec<Complex32> {
     let mut buffers = FftBuffers::default();
     let spectrum = Fft::forward(LAGS).run(&mut buffers, |samples| {
         let symbol = &mut samples[..turns_per_lag.recip().round() as usize];
-        for (bin, value) in super::sync_bins().zip(sync::pss(sector)) {
+        for (bin, value) in sync_bins().zip(sync::pss(sector)) {
             let mut tone = vec![value; symbol.len()];
             vector::rotate(&mut tone, Complex32::ONE, turns_per_lag * bin as f64);
             vector::add_scaled(symbol, &tone, 1.0);

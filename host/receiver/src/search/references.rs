@@ -1,12 +1,11 @@
 //! What the CRS alone show: whether a cell is there, how wide it is, its ports and its TDD pattern.
 
-use std::ops::Range;
-
-use goshawk_lte::{Bandwidth, Ports, SubframeKind, TddConfig};
+use goshawk_lte::{Bandwidth, Ports, SubframeKind};
 use num_complex::Complex32;
 
-use crate::estimate::{Coherence, FrontEnd};
-use crate::signal::{Baseband, FftBuffers, PHASES, vector};
+use super::view::View;
+use crate::estimate::{CellModel, Coherence, Demodulator, SymbolBuffers, TddEvidence};
+use crate::signal::{COMB_OFFSETS, vector};
 
 /// A port or a ring of PRBs has CRS if its coherence is this share of the centre's on port 0.
 const PRESENT_SHARE: f32 = 0.35;
@@ -16,27 +15,33 @@ const PRESENT_SHARE: f32 = 0.35;
 pub(super) struct References {
     /// In downlink subframes: by port, then by the PRBs that each bandwidth adds to the one below.
     by_ring: [[Coherence; Bandwidth::ALL.len()]; 4],
-    /// Of the first symbol, by subframe number.
-    by_subframe: [Coherence; 10],
+    pub(super) tdd: TddEvidence,
 }
 
 impl References {
-    pub(super) fn measure(front: &FrontEnd, baseband: &dyn Baseband, counts: Range<i64>) -> Self {
+    pub(super) fn measure(model: &CellModel, view: View<'_>) -> Self {
         let mut references = Self::default();
-        let mut buffers = FftBuffers::default();
-        let mut res = vec![Complex32::ZERO; front.cell.bandwidth.subcarriers()];
-        let groups = res.len() / PHASES;
-        for count in counts {
-            let is_downlink = front.kind(count) == SubframeKind::Downlink;
-            let symbols = if is_downlink { front.cell.cp.symbols_per_subframe() as i32 } else { 1 };
-            for symbol in (0..symbols).filter(|&symbol| front.ports_in(symbol).next().is_some()) {
-                front.ofdm.demodulate(baseband, (count, symbol), 0, &mut buffers, &mut res);
-                for (port, phase) in front.ports_in(symbol) {
-                    let pilots = &mut res[phase * groups..][..groups];
-                    vector::multiply(pilots, front.references(count, symbol));
+        let (ofdm, mut buffers) = (model.ofdm(view.tuning), SymbolBuffers::default());
+        let mut res = vec![Complex32::ZERO; model.cell.bandwidth.subcarriers()];
+        let groups = res.len() / COMB_OFFSETS;
+        for count in model.clock.whole_subframes(view.span) {
+            let is_downlink = model.kind(count) == SubframeKind::Downlink;
+            let symbols = if is_downlink { model.cell.cp.symbols_per_subframe() as i32 } else { 1 };
+            for symbol in (0..symbols).filter(|&symbol| model.ports_in(symbol).next().is_some()) {
+                Demodulator::plain(&ofdm, view.baseband).receive(
+                    (count, symbol),
+                    &mut buffers,
+                    &mut res,
+                );
+                for (port, offset) in model.ports_in(symbol) {
+                    let pilots = &mut res[offset * groups..][..groups];
+                    vector::multiply(pilots, model.references(count, symbol));
                     if symbol == 0 {
-                        references.by_subframe[front.clock().time(count).subframe()] +=
-                            Coherence::of(pilots);
+                        references.tdd.add(
+                            model.clock.time(count).subframe(),
+                            Coherence::of(pilots),
+                            1.0,
+                        );
                     }
                     if is_downlink {
                         references.add_rings(port, pilots);
@@ -81,19 +86,6 @@ impl References {
             .into_iter()
             .take_while(|ports| self.is_present(ports.count() - 1, Bandwidth::Prb6));
         present.last().unwrap_or(Ports::One)
-    }
-
-    /// The configuration whose downlink subframes have CRS and whose uplink subframes have none.
-    pub(super) fn tdd_config(&self) -> Option<TddConfig> {
-        let certain: Coherence = [self.by_subframe[0], self.by_subframe[5]].into_iter().sum();
-        let fit = |config: &TddConfig| -> f32 {
-            let downlinks =
-                (0..10).filter(|&subframe| config.kind(subframe) != SubframeKind::Uplink);
-            downlinks
-                .map(|subframe| self.by_subframe[subframe].value() - 0.4 * certain.value())
-                .sum()
-        };
-        TddConfig::all().max_by(|a, b| fit(a).total_cmp(&fit(b)))
     }
 
     fn is_present(&self, port: usize, ring: Bandwidth) -> bool {

@@ -7,8 +7,9 @@ use std::sync::LazyLock;
 use goshawk_lte::{Bandwidth, Cell, CyclicPrefix, Duplex, Pci, Ports, SubframeTime, sync};
 use num_complex::Complex32;
 
-use super::View;
 use super::pss::Peak;
+use super::view::{View, sync_bins};
+use crate::estimate::CellModel;
 use crate::signal::{Clock, Fft, FftBuffers, Ofdm, place_in_symbol, vector, wrapped};
 
 /// The score that noise reaches in one of about fifty tries of all identities and structures.
@@ -91,7 +92,7 @@ impl View<'_> {
             );
             let delays = inverse.run(&mut buffers, |bins| {
                 bins.fill(Complex32::ZERO);
-                super::sync_bins()
+                sync_bins()
                     .zip(channel)
                     .for_each(|(bin, value)| bins[wrapped(bin, DELAY_BINS)] = value);
             });
@@ -100,9 +101,11 @@ impl View<'_> {
         let profiles: Vec<_> = self.half_frames(ofdm.clock()).map(&mut profile).collect();
 
         let bin = ofdm.clock().samples(CyclicPrefix::SYMBOL_TS) / DELAY_BINS as f64;
-        let tries = drifts_ppm
-            .iter()
-            .flat_map(|&ppm| (-REACH_BINS..=REACH_BINS).map(move |delay| (ppm * 1e-6, delay)));
+        let tries = drifts_ppm.iter().flat_map(|&ppm| {
+            // Under drift, a peak belongs to any one of the half frames that were summed for it.
+            let reach = REACH_BINS + (10.0 * beacon.period * ppm.abs() * 1e-6 / bin) as i64;
+            (-reach..=reach).map(move |delay| (ppm * 1e-6, delay))
+        });
         let scored = tries.map(|(drift, delay)| {
             let at = |count: i64| {
                 wrapped(
@@ -191,7 +194,7 @@ impl View<'_> {
 
     fn receive(self, ofdm: &Ofdm, symbol: (i64, i32), buffers: &mut FftBuffers) -> SyncValues {
         let mut res = [Complex32::ZERO; SUBCARRIERS];
-        ofdm.demodulate(self.baseband, symbol, 0, buffers, &mut res);
+        ofdm.demodulate(symbol, |first, out| self.baseband.fill(first, 0, out), buffers, &mut res);
         array::from_fn(|index| {
             res[place_in_symbol(sync::first_subcarrier(Bandwidth::Prb6) + index, SUBCARRIERS)]
         })
@@ -209,8 +212,17 @@ impl View<'_> {
     }
 }
 
+/// Where the PSS of a synchronous neighbour would be from `sample` on. It can drown in `known`'s.
+pub(super) fn synchronous_peaks(known: &CellModel, sample: i64) -> [Peak; 3] {
+    let (cell, clock) = (known.cell, &known.clock);
+    let first = clock.first_from(sample as f64);
+    let half_frame = first + (5 - clock.time(first).subframe() as i64 % 5) % 5;
+    let sample = clock.symbol_start(cell.cp, half_frame, pss_symbol(cell.duplex, cell.cp));
+    [0, 1, 2].map(|sector| Peak { frequency_hz: clock.frequency_hz, sector, sample, contrast: 0.0 })
+}
+
 /// The PSS's symbol, counted from the start of its half frame.
-pub(super) fn pss_symbol(duplex: Duplex, cp: CyclicPrefix) -> i32 {
+fn pss_symbol(duplex: Duplex, cp: CyclicPrefix) -> i32 {
     let (subframe, symbol) = sync::pss_place(duplex, cp);
     (subframe * cp.symbols_per_subframe() + symbol) as i32
 }

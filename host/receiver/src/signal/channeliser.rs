@@ -10,14 +10,14 @@ use goshawk_lte::{Bandwidth, SUBCARRIER_HZ};
 use num_complex::Complex32;
 use rayon::prelude::*;
 
-use super::{Baseband, Fft, FftBuffers, Tuning, Window, copy_bins, phasor, vector, wrapped};
+use super::{Baseband, Excerpt, Fft, FftBuffers, Tuning, copy_bins, phasor, vector, wrapped};
 
 /// What is dropped at each end of a block, in symbol lengths: 8.3 us, in which the filter's
 /// response falls by more than 40 dB.
 const MARGIN: f64 = 0.125;
 /// Room beside the outermost subcarriers for frequency drift.
 const PASSBAND_SLACK_HZ: f64 = 30e3;
-const TRANSITION_HZ: f64 = 330e3;
+pub(super) const TRANSITION_HZ: f64 = 330e3;
 
 /// The block structure for one sample rate.
 pub(crate) struct Channeliser {
@@ -66,12 +66,18 @@ impl Request<'_> {
 }
 
 impl Channeliser {
+    /// For a recording whose samples are `clock_ppm` closer together than `rate_hz` says.
+    ///
     /// Takes the shortest block of at least two symbols that is a whole number of samples to
-    /// within 5 ppm. The rest is no error: only the subcarrier spacing is off by that much.
-    pub(crate) fn new(rate_hz: f64) -> Self {
-        let samples = |symbols: usize| symbols as f64 * rate_hz / SUBCARRIER_HZ;
-        let misfit =
-            |symbols: usize| (samples(symbols).round() / samples(symbols) - 1.0).abs().max(5e-6);
+    /// within 5 ppm, or 20 where the clock is off. The rest is no error: only the subcarrier
+    /// spacing is off by that much.
+    pub(crate) fn new(rate_hz: f64, clock_ppm: f64) -> Self {
+        let symbol = rate_hz * (1.0 + clock_ppm * 1e-6) / SUBCARRIER_HZ;
+        let samples = |symbols: usize| symbols as f64 * symbol;
+        let tolerance = if clock_ppm == 0.0 { 5e-6 } else { 20e-6 };
+        let misfit = |symbols: usize| {
+            (samples(symbols).round() / samples(symbols) - 1.0).abs().max(tolerance)
+        };
         let block_symbols = (2..=48).min_by(|&a, &b| misfit(a).total_cmp(&misfit(b))).unwrap_or(2);
         Self {
             rate_hz,
@@ -109,12 +115,11 @@ impl Channeliser {
     /// Replaces `out` with `samples` of every antenna through each of `requests`.
     pub(crate) fn run(
         &self,
-        window: &Window,
+        (input, antennas): (&dyn Baseband, usize),
         samples: &Range<i64>,
         requests: &[Request<'_>],
         out: &mut Channelised,
     ) {
-        let antennas = window.antennas();
         out.reshape(self.blocks(samples), requests.iter().map(|request| request.band), antennas);
         let first_block = out.first_block;
         out.samples.par_chunks_mut(out.stride.max(1)).enumerate().for_each(|(index, row)| {
@@ -124,7 +129,7 @@ impl Channeliser {
             }
             BUFFERS.with_borrow_mut(|(wide, narrow)| {
                 for (antenna, mut row) in row.chunks_mut(row.len() / antennas).enumerate() {
-                    let spectrum = self.analyse(window, block, antenna, wide);
+                    let spectrum = self.analyse(input, block, antenna, wide);
                     for request in requests {
                         let (part, (own, rest)) =
                             (request.part_of(block), row.split_at_mut(request.band.hop));
@@ -159,13 +164,13 @@ impl Channeliser {
 
     fn analyse<'a>(
         &self,
-        window: &Window,
+        input: &dyn Baseband,
         block: i64,
         antenna: usize,
         buffers: &'a mut FftBuffers,
     ) -> &'a [Complex32] {
         let first = self.block_start(block).round() as i64;
-        self.forward.run(buffers, |samples| window.fill(first, antenna, samples))
+        self.forward.run(buffers, |samples| input.fill(first, antenna, samples))
     }
 
     /// The band's `hop` samples of one block.
@@ -213,20 +218,25 @@ pub(crate) struct Spectra<'a> {
 }
 
 impl<'a> Spectra<'a> {
-    pub(crate) fn new(channeliser: &'a Channeliser, window: &Window, samples: &Range<i64>) -> Self {
+    pub(crate) fn new(
+        channeliser: &'a Channeliser,
+        input: &dyn Baseband,
+        samples: &Range<i64>,
+    ) -> Self {
         let blocks = channeliser.blocks(samples);
         let analyse = |block| {
-            BUFFERS
-                .with_borrow_mut(|(wide, _)| channeliser.analyse(window, block, 0, wide).to_vec())
+            BUFFERS.with_borrow_mut(|(wide, _)| channeliser.analyse(input, block, 0, wide).to_vec())
         };
         let spectra = blocks.clone().into_par_iter().map(analyse).collect();
         Self { channeliser, blocks, spectra }
     }
 
-    /// The samples of one band; it is band 0 of the result.
-    pub(crate) fn extract(&self, band: &Band) -> Channelised {
-        let mut out = Channelised::default();
-        out.reshape(self.blocks.clone(), [band].into_iter(), 1);
+    /// The samples of one band.
+    pub(crate) fn extract(&self, band: &Band) -> Excerpt {
+        let mut out = Excerpt {
+            first: self.blocks.start * band.hop as i64,
+            samples: vec![Complex32::ZERO; self.spectra.len() * band.hop],
+        };
         out.samples.par_chunks_mut(band.hop).zip(&self.spectra).enumerate().for_each(
             |(index, (row, spectrum))| {
                 let block = self.blocks.start + index as i64;

@@ -23,6 +23,11 @@ impl Clock {
         self.origin + count as f64 * self.period
     }
 
+    /// How much faster the sample clock runs than `rate_hz`.
+    pub(crate) fn error_ppm(&self, rate_hz: f64) -> f64 {
+        (self.period / (rate_hz * 1e-3) - 1.0) * 1e6
+    }
+
     pub(crate) fn time(&self, count: i64) -> SubframeTime {
         self.epoch.after(count)
     }

@@ -1,102 +1,26 @@
 //! From raw samples to the resource elements of one OFDM symbol.
 
+mod baseband;
 mod channeliser;
 mod clock;
+mod fft;
+mod intake;
 mod ofdm;
+mod route;
+mod survey;
+mod tones;
 pub(crate) mod vector;
+mod wideband;
 mod window;
 
-use std::sync::{Arc, LazyLock, Mutex, PoisonError};
-
-use num_complex::Complex32;
-use rustfft::{FftDirection, FftPlanner};
-
+pub(crate) use baseband::{Baseband, Excerpt, Tuning};
 pub(crate) use channeliser::{Band, Channelised, Channeliser, Request, Spectra};
 pub(crate) use clock::Clock;
-pub(crate) use ofdm::{Ofdm, PHASES, place_in_symbol};
-pub(crate) use window::{Intake, Window};
-
-/// Samples of one carrier that can be read in any order.
-pub(crate) trait Baseband: Sync {
-    /// Copies the samples from index `start` on. Those that are not held read as zero.
-    fn fill(&self, start: i64, antenna: usize, out: &mut [Complex32]);
-}
-
-/// How a [`Baseband`] relates to the recording.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Tuning {
-    /// The recording's sample rate.
-    pub(crate) rate_hz: f64,
-    /// Baseband samples for each sample of the recording.
-    pub(crate) ratio: f64,
-    /// The frequency in the recording that lies at 0 Hz.
-    pub(crate) centre_hz: f64,
-    /// Baseband samples in an OFDM symbol without its prefix.
-    pub(crate) fft_size: usize,
-}
-
-/// An unnormalised FFT of one length and direction.
-#[derive(Clone)]
-pub(crate) struct Fft(Arc<dyn rustfft::Fft<f32>>);
-
-impl Fft {
-    pub(crate) fn forward(len: usize) -> Self {
-        Self::plan(len, FftDirection::Forward)
-    }
-
-    pub(crate) fn inverse(len: usize) -> Self {
-        Self::plan(len, FftDirection::Inverse)
-    }
-
-    fn plan(len: usize, direction: FftDirection) -> Self {
-        static PLANNER: LazyLock<Mutex<FftPlanner<f32>>> =
-            LazyLock::new(|| Mutex::new(FftPlanner::new()));
-        Self(PLANNER.lock().unwrap_or_else(PoisonError::into_inner).plan_fft(len, direction))
-    }
-
-    pub(crate) fn len(&self) -> usize {
-        self.0.len()
-    }
-
-    /// Transforms what `fill` writes, and returns the result, which lives in `buffers`.
-    pub(crate) fn run<'a>(
-        &self,
-        buffers: &'a mut FftBuffers,
-        fill: impl FnOnce(&mut [Complex32]),
-    ) -> &'a mut [Complex32] {
-        let len = self.len();
-        let needed = 2 * len + self.0.get_outofplace_scratch_len();
-        if buffers.0.len() < needed {
-            buffers.0.resize(needed, Complex32::ZERO);
-        }
-        let (input, rest) = buffers.0[..needed].split_at_mut(len);
-        let (output, scratch) = rest.split_at_mut(len);
-        fill(input);
-        self.0.process_outofplace_with_scratch(input, output, scratch);
-        output
-    }
-}
-
-/// Memory for [`Fft::run`], which grows to the largest length that it has served.
-#[derive(Default)]
-pub(crate) struct FftBuffers(Vec<Complex32>);
-
-/// `exp(2 pi j turns)`, exact also after many turns.
-pub(crate) fn phasor(turns: f64) -> Complex32 {
-    Complex32::cis((std::f64::consts::TAU * (turns - turns.round())) as f32)
-}
-
-/// The index of a signed frequency or lag among the `len` bins of an FFT.
-pub(crate) fn wrapped(bin: i64, len: usize) -> usize {
-    bin.rem_euclid(len as i64) as usize
-}
-
-/// Fills `out` from `spectrum`, starting at the signed bin `first` and wrapping round.
-pub(crate) fn copy_bins(spectrum: &[Complex32], first: i64, mut out: &mut [Complex32]) {
-    let mut from = wrapped(first, spectrum.len());
-    while !out.is_empty() {
-        let (piece, rest) = out.split_at_mut(out.len().min(spectrum.len() - from));
-        piece.copy_from_slice(&spectrum[from..from + piece.len()]);
-        (out, from) = (rest, 0);
-    }
-}
+pub(crate) use fft::{Fft, FftBuffers, copy_bins, wrapped};
+pub(crate) use intake::Intake;
+pub(crate) use ofdm::{COMB_OFFSETS, Ofdm, place_in_symbol};
+pub(crate) use route::{Route, half_width_hz, is_same_carrier, needs_resampling, widest_held};
+pub(crate) use survey::{Spectrum, Surveys};
+pub(crate) use vector::phasor;
+pub(crate) use wideband::Wideband;
+pub(crate) use window::Window;

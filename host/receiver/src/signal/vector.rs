@@ -5,8 +5,6 @@ use bytemuck::{Pod, cast_slice, cast_slice_mut};
 use goshawk_engine::Iq;
 use num_complex::{Complex32, Complex64};
 
-use super::phasor;
-
 const LANES: usize = 16;
 
 /// Runs `kernel`, an `#[inline(always)]` closure, with the widest vectors that this CPU has.
@@ -24,6 +22,11 @@ pub(crate) fn larger(a: f32, b: f32) -> f32 {
 #[inline(always)]
 pub(crate) fn smaller(a: f32, b: f32) -> f32 {
     if b < a { b } else { a }
+}
+
+/// `exp(2 pi j turns)`, exact also after many turns.
+pub(crate) fn phasor(turns: f64) -> Complex32 {
+    Complex32::cis((std::f64::consts::TAU * (turns - turns.round())) as f32)
 }
 
 /// `values[i] *= factors[i]`.
@@ -54,6 +57,27 @@ pub(crate) fn add_scaled<T: Pod>(out: &mut [T], values: &[T], weight: f32) {
     vectorised(
         #[inline(always)]
         || out.iter_mut().zip(values).for_each(|(out, value)| *out += weight * value),
+    );
+}
+
+/// `out[i] -= factor * values[i]`.
+pub(crate) fn subtract(out: &mut [Complex32], values: &[Complex32], factor: Complex32) {
+    vectorised(
+        #[inline(always)]
+        || out.iter_mut().zip(values).for_each(|(out, value)| *out -= factor * value),
+    );
+}
+
+/// `out[i] += factor * a[i] * b[i]`.
+pub(crate) fn add_product(
+    out: &mut [Complex32],
+    a: &[Complex32],
+    b: &[Complex32],
+    factor: Complex32,
+) {
+    vectorised(
+        #[inline(always)]
+        || out.iter_mut().zip(a).zip(b).for_each(|((out, a), b)| *out += factor * b * a),
     );
 }
 
@@ -104,7 +128,7 @@ pub(crate) fn rotate(values: &mut [Complex32], start: Complex32, turns: f64) {
 /// `exp(2 pi j turns i)` for `i` below `len`.
 pub(crate) fn tone(turns: f64, len: usize) -> Vec<Complex32> {
     let mut values = vec![Complex32::ONE; len];
-    rotate(&mut values, phasor(0.0), turns);
+    rotate(&mut values, Complex32::ONE, turns);
     values
 }
 

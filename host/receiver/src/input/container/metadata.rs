@@ -1,6 +1,7 @@
 //! SigMF 1.2 metadata.
 
 use std::io::Read;
+use std::mem;
 use std::time::{Duration, SystemTime};
 
 use serde::Deserialize;
@@ -11,7 +12,7 @@ use super::Container;
 use crate::input::bytes::Bytes;
 use crate::input::error::{excerpt, refuse};
 use crate::input::segments::Segment;
-use crate::input::{InputError, parse_hz};
+use crate::input::{Change, InputError, Mark, parse_hz};
 use crate::text;
 
 const MAX_BYTES: usize = 16 << 20;
@@ -109,14 +110,7 @@ impl Metadata {
         let captures = self.captures.as_deref().unwrap_or_default();
         let offset = count("core:offset", &global.offset)?.unwrap_or(0);
         container.segments = segments(captures, offset, &mut container.warnings)?;
-        container.centre_hz = centre(captures, &mut container.warnings)?;
-        if let Some(Value::String(time)) = captures.first().map(|capture| &capture.datetime) {
-            container.start_time = parse_time(time);
-            if container.start_time.is_none() {
-                let time = excerpt(format!("{time:?}"));
-                container.warnings.push(format!("core:datetime {time} is not RFC 3339; ignored"));
-            }
-        }
+        add_marks(captures, &mut container)?;
         Ok(container)
     }
 }
@@ -202,22 +196,33 @@ fn segments(
     Ok(segments)
 }
 
-/// The frequency of the first capture that has one.
-fn centre(captures: &[Capture], warnings: &mut Vec<String>) -> Result<Option<f64>, InputError> {
-    let mut first = None;
-    for capture in captures {
-        let Some(hz) = hertz("core:frequency", &capture.frequency)? else { continue };
-        let first = *first.get_or_insert(hz);
-        if hz != first {
-            warnings.push(format!(
-                "the radio is retuned to {hz} Hz at sample {}; frequencies are still given as if \
-                 it were at {first} Hz",
-                capture.sample_start
-            ));
-            break;
+/// Takes the first frequency and the first capture's time as the recording's, and marks the others.
+/// Each capture is one of the container's segments, after the one for the samples before them all.
+fn add_marks(captures: &[Capture], container: &mut Container) -> Result<(), InputError> {
+    let (mut sample, mut tuned_hz, mut has_bad_time) = (0u64, None, false);
+    for (index, (capture, pair)) in captures.iter().zip(container.segments.windows(2)).enumerate() {
+        sample = sample.saturating_add(pair[0].samples.unwrap_or(0)).saturating_add(pair[1].lost);
+        if let Some(hz) = hertz("core:frequency", &capture.frequency)? {
+            let offset_hz = hz - *container.centre_hz.get_or_insert(hz);
+            if tuned_hz.replace(hz).is_some_and(|before| before != hz) {
+                if !(0.0..=1e12).contains(&hz) {
+                    refuse!("core:frequency is {hz:?} Hz, but must be 0 to 1000G");
+                }
+                container.marks.push(Mark { sample, change: Change::Retune { offset_hz } });
+            }
+        }
+        let Value::String(text) = &capture.datetime else { continue };
+        match parse_time(text) {
+            Some(time) if index == 0 => container.start_time = Some(time),
+            Some(time) => container.marks.push(Mark { sample, change: Change::Time(time) }),
+            None if mem::replace(&mut has_bad_time, true) => {}
+            None => {
+                let text = excerpt(format!("{text:?}"));
+                container.warnings.push(format!("core:datetime {text} is not RFC 3339; ignored"));
+            }
         }
     }
-    Ok(first)
+    Ok(())
 }
 
 fn hertz(key: &str, value: &Value) -> Result<Option<f64>, InputError> {

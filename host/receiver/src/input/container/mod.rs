@@ -18,7 +18,7 @@ use super::bytes::Bytes;
 use super::error::refuse;
 use super::format::MAX_ANTENNAS;
 use super::segments::Segment;
-use super::{Datatype, InputError, InputOptions, SampleFormat, StreamInfo};
+use super::{Datatype, InputError, InputOptions, Mark, SampleFormat, StreamInfo};
 use sniff::{HEAD_BYTES, Kind};
 
 const RATES_HZ: RangeInclusive<f64> = 1e6..=500e6;
@@ -32,6 +32,8 @@ pub(super) struct Container {
     /// Where the samples end, if something follows them.
     pub(super) data_bytes: Option<u64>,
     pub(super) segments: Vec<Segment>,
+    /// In the order of their samples.
+    pub(super) marks: Vec<Mark>,
     pub(super) warnings: Vec<String>,
     /// Whether the bytes were parsed from text, so that their type is not the caller's to choose.
     is_text: bool,
@@ -50,6 +52,7 @@ impl Container {
             bytes,
             data_bytes: None,
             segments: vec![Segment::default()],
+            marks: Vec::new(),
             warnings: Vec::new(),
             is_text: false,
             datatype: None,

@@ -6,7 +6,12 @@ use goshawk_lte::pcfich::{self, Cfi};
 use goshawk_lte::sequence::Gold;
 use goshawk_lte::{Cell, Payload, Re, SubframeTime, region};
 
-use crate::search::mib_in_frame;
+/// `payload` as the cell sends it in frame `sfn`. Its last ten bits need not be zero.
+pub(crate) fn mib_in_frame(payload: Payload, sfn: usize) -> Payload {
+    const SFN_SHIFT: usize = Payload::MAX_BITS - 14;
+    let others = payload.left_aligned() & !(0xFF << SFN_SHIFT);
+    Payload::from_left_aligned(others | ((sfn / FRAMES) as u128) << SFN_SHIFT, MIB_BITS)
+}
 
 /// The PCFICH of one cell.
 pub(crate) struct Pcfich {
@@ -16,7 +21,7 @@ pub(crate) struct Pcfich {
 }
 
 impl Pcfich {
-    pub(super) fn new(cell: &Cell) -> Self {
+    pub(crate) fn new(cell: &Cell) -> Self {
         let bits = std::array::from_fn(|subframe| {
             Cfi::ALL.map(|cfi| pcfich::bits(cfi, cell.pci, subframe))
         });
@@ -37,7 +42,7 @@ pub(crate) struct PbchStart {
 }
 
 impl PbchStart {
-    pub(super) fn new(cell: &Cell, mib: Payload) -> Self {
+    pub(crate) fn new(cell: &Cell, mib: Payload) -> Self {
         let mut res = pbch::res(cell.pci, cell.cp, cell.bandwidth);
         res.retain(|re| usize::from(re.symbol) == cell.cp.symbols_per_slot());
         let scrambling =

@@ -1,0 +1,163 @@
+//! Holds one cell's findings back until later subframes have had their say.
+
+use std::collections::VecDeque;
+use std::ops::Range;
+
+use goshawk_lte::pcfich::Cfi;
+use goshawk_lte::{SubframeKind, SubframeTime};
+
+use super::finding::Finding;
+use super::history::History;
+use crate::plan::{Settings, Sizes};
+use crate::{Channel, Dci};
+
+/// Unless the caller asks otherwise, a DCI is accepted at odds of 2^7 to 1. Most are far beyond
+/// that. Only these count in the history, so that a lower threshold changes nothing about them.
+const USUAL_ODDS: f32 = 7.0;
+/// Subframes between sweeps of the history.
+const AGEING_INTERVAL: i64 = 1000;
+
+/// What is reported of a subframe besides its DCIs.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Header {
+    pub(crate) time: SubframeTime,
+    pub(crate) sample: i64,
+    pub(crate) kind: SubframeKind,
+    pub(crate) cfi: Cfi,
+    pub(crate) cces: usize,
+    pub(crate) snr_db: f32,
+}
+
+pub(crate) struct DecisionQueue {
+    samples_per_subframe: f64,
+    /// log2 of the odds that a DCI needs.
+    least_odds: f32,
+    history: History,
+    /// Each with the number of its findings.
+    headers: VecDeque<(Header, usize)>,
+    findings: VecDeque<Finding>,
+    next_ageing: i64,
+    /// Subframes that begin here were in no lock, though that showed only later.
+    gaps: Vec<Range<i64>>,
+    ranked: Vec<(f32, Finding)>,
+}
+
+impl DecisionQueue {
+    /// For a cell that is decoded from `sample` on.
+    pub(crate) fn new(
+        settings: &Settings,
+        rate_hz: f64,
+        sample: i64,
+        min_confidence: Option<f32>,
+    ) -> Self {
+        let samples_per_subframe = rate_hz * 1e-3;
+        let now = (sample as f64 / samples_per_subframe) as i64;
+        Self {
+            samples_per_subframe,
+            least_odds: min_confidence
+                .map_or(USUAL_ODDS, |least| (least / (1.0 - least)).log2().min(USUAL_ODDS)),
+            history: History::new(&settings.catalogue, now),
+            headers: VecDeque::new(),
+            findings: VecDeque::new(),
+            next_ageing: now,
+            gaps: Vec::new(),
+            ranked: Vec::new(),
+        }
+    }
+
+    /// The sizes that the planner should try first.
+    pub(crate) fn sizes_in_use(&self, settings: &Settings) -> Sizes {
+        self.history.sizes_in_use(&settings.catalogue)
+    }
+
+    /// Takes the findings of the next subframe.
+    pub(crate) fn enter(&mut self, settings: &Settings, header: Header, findings: &[Finding]) {
+        let (now, catalogue) = (self.subframe_at(header.sample), &settings.catalogue);
+        self.ranked.clear();
+        self.ranked.extend(findings.iter().map(|it| (self.history.odds(catalogue, it, now), *it)));
+        Finding::resolve(&mut self.ranked);
+        self.ranked.iter().for_each(|(_, finding)| self.history.sight(catalogue, finding, now));
+        self.headers.push_back((header, findings.len()));
+        self.findings.extend(findings);
+    }
+
+    /// Withdraws the subframes that begin in `samples`, also those that are yet to be entered.
+    pub(crate) fn add_gap(&mut self, samples: Range<i64>) {
+        let slack = self.samples_per_subframe as i64 / 10;
+        self.gaps.push(samples.start - slack..samples.end.saturating_sub(slack));
+    }
+
+    /// Where the oldest undecided subframe begins.
+    pub(crate) fn next_sample(&self) -> Option<i64> {
+        self.headers.front().map(|(header, _)| header.sample)
+    }
+
+    /// Decides the oldest subframe. `None` if there is none, or it lies in a gap.
+    pub(crate) fn decide<'a>(&mut self, settings: &'a Settings) -> Option<(Header, Vec<Dci<'a>>)> {
+        let (header, count) = self.headers.pop_front()?;
+        let (now, findings) = (self.subframe_at(header.sample), self.findings.drain(..count));
+        self.gaps.retain(|gap| gap.end > header.sample);
+        if self.gaps.iter().any(|gap| gap.contains(&header.sample)) {
+            return None;
+        }
+        if now >= self.next_ageing {
+            self.history.age(now);
+            self.next_ageing = now + AGEING_INTERVAL;
+        }
+        self.ranked.clear();
+        let judged = findings.map(|it| (self.history.odds(&settings.catalogue, &it, now), it));
+        self.ranked.extend(judged.filter(|&(odds, _)| odds > self.least_odds));
+        Finding::resolve(&mut self.ranked);
+        self.ranked.sort_unstable_by_key(|(_, finding)| finding.place);
+        let mut dcis: Vec<Dci<'a>> = Vec::with_capacity(self.ranked.len());
+        for (odds, finding) in &self.ranked {
+            let is_repeat = |dci: &Dci<'_>| {
+                (dci.rnti, dci.payload, dci.stti.unwrap_or(0))
+                    == (finding.rnti, finding.payload, finding.place.short_tti)
+            };
+            if !dcis.iter().any(is_repeat) {
+                if *odds > USUAL_ODDS {
+                    self.history.accept(finding, now);
+                }
+                dcis.push(dci(
+                    settings,
+                    finding,
+                    *odds,
+                    self.history.recent_count(finding.rnti, now).max(1),
+                ));
+            }
+        }
+        Some((header, dcis))
+    }
+
+    fn subframe_at(&self, sample: i64) -> i64 {
+        (sample as f64 / self.samples_per_subframe) as i64
+    }
+}
+
+fn dci<'a>(settings: &'a Settings, finding: &Finding, odds: f32, recent_count: u32) -> Dci<'a> {
+    let Finding { rnti, payload, place, .. } = *finding;
+    let hypothesis = &settings.catalogue.hypotheses[finding.hypothesis];
+    let (layout, format) = (&hypothesis.layout, hypothesis.layout.format());
+    let is_blind = place.channel == Channel::Pdcch && hypothesis.initial_share > 0.0;
+    let rivals = settings.catalogue.blind(payload.len()).map(|(_, rival)| rival).filter(|rival| {
+        is_blind
+            && rival.layout.format() != format
+            && !rival.is_common_only()
+            && rnti.is_assignable()
+            && rival.layout.is_legal(payload, rnti)
+    });
+    Dci {
+        rnti,
+        channel: place.channel,
+        stti: format.is_short_tti().then_some(place.short_tti),
+        cce: place.cce,
+        level: place.level,
+        payload,
+        layout,
+        alternatives: rivals.map(|rival| rival.layout.format()).collect(),
+        ue: hypothesis.ue.map(|ue| &settings.ues[ue]),
+        confidence: 1.0 / (1.0 + (-odds).exp2()),
+        recent_count,
+    }
+}

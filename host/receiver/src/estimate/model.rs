@@ -1,0 +1,125 @@
+//! All that is known of a cell's signal: its timing, its frequency and the statistics of its channel.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use goshawk_lte::{Cell, Duplex, Ports, SubframeKind, TddConfig, crs};
+use num_complex::Complex32;
+
+use super::measurement::snr_db;
+use super::profile::{BINS, DelayMeter, Delays, Statistics};
+use super::wiener::Filters;
+use crate::signal::{COMB_OFFSETS, Clock, Ofdm, Tuning};
+
+/// Below this SNR the estimate also uses the CRS of the slots on either side, at twice the cost.
+const WIDE_ESTIMATE_BELOW_DB: f32 = 13.0;
+/// So it does above this r.m.s. Doppler spread, where two CRS symbols no longer show the channel.
+const FAST_ABOVE_HZ: f32 = 250.0;
+
+#[derive(Clone)]
+pub(crate) struct CellModel {
+    /// With the bandwidth that is demodulated.
+    pub(crate) cell: Cell,
+    /// In a TDD cell, the likeliest configuration; `None` until there is one.
+    pub(crate) tdd: Option<TddConfig>,
+    pub(crate) clock: Clock,
+    /// The conjugate CRS values, by subframe and symbol; empty where there are none.
+    references: Arc<[Vec<Complex32>]>,
+    pub(super) delay_meter: DelayMeter,
+    pub(super) filters: Arc<Filters>,
+    pub(super) delays: Delays,
+    pub(super) doppler_hz: f32,
+    pub(super) signal: f32,
+    pub(super) noise: f32,
+}
+
+impl CellModel {
+    /// A model that knows nothing of the channel yet.
+    pub(crate) fn new(cell: Cell, clock: Clock) -> Self {
+        let symbols = cell.cp.symbols_per_subframe();
+        let references = (0..10 * symbols).map(|index| {
+            let (subframe, symbol) = (index / symbols, index % symbols);
+            if ports_in(&Cell { ports: Ports::Four, ..cell }, symbol).next().is_none() {
+                return Vec::new();
+            }
+            crs::values(cell.pci, cell.cp, cell.bandwidth, subframe, symbol)
+                .iter()
+                .map(Complex32::conj)
+                .collect()
+        });
+        Self {
+            cell,
+            tdd: None,
+            clock,
+            references: references.collect(),
+            delay_meter: DelayMeter::new(cell.bandwidth.subcarriers() / COMB_OFFSETS),
+            filters: Arc::new(Filters::new(Statistics::unknown(), &cell, false, 0.0)),
+            delays: [0.0; BINS],
+            doppler_hz: 0.0,
+            signal: 0.0,
+            noise: 0.0,
+        }
+    }
+
+    /// Its transform for a baseband of `tuning`.
+    pub(crate) fn ofdm(&self, tuning: Tuning) -> Arc<Ofdm> {
+        Arc::new(Ofdm::new(tuning, self.cell.cp, self.clock))
+    }
+
+    pub(crate) fn snr_db(&self) -> f32 {
+        snr_db(self.signal, self.noise)
+    }
+
+    /// The mean power of a CRS.
+    pub(crate) fn power(&self) -> f32 {
+        self.signal
+    }
+
+    /// Downlink, special or uplink. Of an unknown TDD configuration, only what all have in common
+    /// counts as downlink.
+    pub(crate) fn kind(&self, count: i64) -> SubframeKind {
+        let fewest_downlinks = TddConfig::new(0).filter(|_| self.cell.duplex == Duplex::Tdd);
+        let subframe = self.clock.time(count).subframe();
+        self.tdd.or(fewest_downlinks).map_or(SubframeKind::Downlink, |config| config.kind(subframe))
+    }
+
+    /// The first and the last symbol whose CRS go into the estimate for `symbols`.
+    pub(crate) fn reach(&self, symbols: &Range<usize>) -> (i32, i32) {
+        let slot = self.cell.cp.symbols_per_slot() as i32;
+        match self.is_weak() || self.is_fast() {
+            true => ((symbols.start as i32 - slot).min(0), (symbols.end as i32).max(slot + 1)),
+            false => (0, (symbols.end as i32).max(second_crs_symbol(&self.cell))),
+        }
+    }
+
+    pub(super) fn is_weak(&self) -> bool {
+        self.snr_db() < WIDE_ESTIMATE_BELOW_DB
+    }
+
+    pub(super) fn is_fast(&self) -> bool {
+        self.doppler_hz > FAST_ABOVE_HZ
+    }
+
+    /// The conjugate CRS values in `symbol` of subframe `count`, which may reach into its neighbours.
+    pub(crate) fn references(&self, count: i64, symbol: i32) -> &[Complex32] {
+        let (subframes, symbol) = Clock::locate(self.cell.cp, symbol);
+        let subframe = self.clock.time(count + subframes).subframe();
+        &self.references[subframe * self.cell.cp.symbols_per_subframe() + symbol]
+    }
+
+    /// Each port that has CRS in `symbol`, with their comb offset.
+    pub(crate) fn ports_in(&self, symbol: i32) -> impl Iterator<Item = (usize, usize)> + use<> {
+        ports_in(&self.cell, Clock::locate(self.cell.cp, symbol).1)
+    }
+}
+
+/// The second symbol of a slot that has CRS of ports 0 and 1.
+pub(super) fn second_crs_symbol(cell: &Cell) -> i32 {
+    cell.cp.symbols_per_slot() as i32 - 3
+}
+
+fn ports_in(cell: &Cell, symbol: usize) -> impl Iterator<Item = (usize, usize)> + use<> {
+    let Cell { pci, cp, ports, .. } = *cell;
+    (0..ports.count())
+        .filter_map(move |port| Some((port, crs::first_subcarrier(pci, cp, port, symbol)?)))
+}

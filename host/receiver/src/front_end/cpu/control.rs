@@ -1,0 +1,80 @@
+//! What the front end reads by itself: the PCFICH, the start of the PBCH, and the power on each CCE.
+
+use std::cell::RefCell;
+
+use goshawk_lte::pcfich::{self, Cfi};
+use goshawk_lte::region::RES_PER_CCE;
+use goshawk_lte::{SubframeKind, SubframeTime};
+
+use crate::broadcast::{PbchStart, Pcfich};
+use crate::estimate::Estimator;
+use crate::front_end::{CcePower, ControlMap};
+
+/// The likeliest CFI, and how well the PCFICH agrees with it.
+pub(super) fn read_pcfich(
+    estimator: &mut Estimator<'_>,
+    pcfich: &Pcfich,
+    time: SubframeTime,
+) -> (Cfi, f32) {
+    estimator.weigh(0);
+    let mut soft_bits = [0.0; pcfich::BITS];
+    soft_bits.iter_mut().zip(estimator.soft_bits(&pcfich.res)).for_each(|(out, soft)| *out = soft);
+    let most_symbols = if estimator.kind() == SubframeKind::Special { 2 } else { 4 };
+    let bandwidth = estimator.model.cell.bandwidth;
+    let allowed = Cfi::ALL.into_iter().filter(|cfi| cfi.symbols(bandwidth) <= most_symbols);
+    let scored = allowed.map(|cfi| {
+        (cfi, agreement(soft_bits.into_iter(), pcfich.bits(time, cfi).iter().copied()).0)
+    });
+    scored.max_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or((Cfi::ALL[0], 0.0))
+}
+
+/// Whole frames can go missing, and the MIB can change, without disturbing the timing. The PBCH's
+/// first symbol shows it.
+pub(super) fn contradicts_mib(
+    estimator: &mut Estimator<'_>,
+    pbch: &PbchStart,
+    time: SubframeTime,
+) -> bool {
+    /// Noise leaves less than 0.3 of disagreement on each of the 96 bits, at any SNR.
+    const BEYOND_NOISE: f32 = 40.0;
+    estimator.weigh(estimator.model.cell.cp.symbols_per_slot());
+    let (agreement, total) = agreement(estimator.soft_bits(&pbch.res), pbch.bits(time.sfn()));
+    agreement < 0.75 && total * (1.0 - agreement) > BEYOND_NOISE
+}
+
+/// The correlation of soft bits with `bits` over the sum of their magnitudes, and that sum.
+fn agreement(soft_bits: impl Iterator<Item = f32>, bits: impl Iterator<Item = u8>) -> (f32, f32) {
+    let add = |(correlation, total): (f32, f32), (soft, bit): (f32, u8)| {
+        (correlation + if bit == 0 { soft } else { -soft }, total + soft.abs())
+    };
+    let (correlation, total) = soft_bits.zip(bits).fold((0.0, f32::MIN_POSITIVE), add);
+    (correlation / total, total)
+}
+
+/// The power on each CCE of a region whose symbols have been weighed.
+pub(super) fn cce_powers(estimator: &Estimator<'_>, control: &ControlMap) -> Vec<CcePower> {
+    const REGS_PER_CCE: usize = RES_PER_CCE / 4;
+    thread_local! {
+        static POWERS: RefCell<[Vec<f32>; 2]> = RefCell::default();
+    }
+    POWERS.with_borrow_mut(|[power, nominal]| {
+        power.clear();
+        nominal.clear();
+        for symbol in 0..control.symbols {
+            power.extend_from_slice(estimator.powers(symbol).0);
+            nominal.extend_from_slice(estimator.powers(symbol).1);
+        }
+        let noise = (RES_PER_CCE * estimator.antennas()) as f32;
+        let regs = control.map.entries().as_chunks::<4>().0.chunks(REGS_PER_CCE);
+        let cces = regs.zip(control.reg_triples.chunks(REGS_PER_CCE)).map(|(regs, triples)| {
+            let of_reg = regs.iter().map(|reg| reg.iter().map(|re| power[re.index()]).sum::<f32>());
+            let received = f32::from(CcePower::ONE) * of_reg.sum::<f32>();
+            let nominal: f32 = triples.iter().map(|&triple| nominal[usize::from(triple)]).sum();
+            CcePower {
+                over_noise: (received / noise) as u16,
+                over_nominal: (received / (4.0 * nominal)) as u16,
+            }
+        });
+        cces.collect()
+    })
+}

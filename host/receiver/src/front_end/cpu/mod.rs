@@ -1,0 +1,8 @@
+//! The front end on the host's threads.
+
+mod canceller;
+mod control;
+mod runner;
+mod subframe;
+
+pub(crate) use runner::CpuFrontEnd;

@@ -1,0 +1,61 @@
+//! What a front end gives for one step.
+
+use goshawk_engine::Iq;
+use goshawk_lte::pcfich::Cfi;
+
+use super::plan::StepPlan;
+use crate::estimate::{Measurement, Packed};
+use crate::signal::Wideband;
+
+pub(crate) trait FrontEnd: Send {
+    /// The subframes of each of [`StepPlan::cells`], less those that lie in a gap of the input.
+    fn run(&mut self, input: Wideband<'_>, plan: &StepPlan) -> Vec<Vec<Demodulated>>;
+}
+
+pub(crate) struct Demodulated {
+    pub(crate) observation: Observation,
+    /// `None` if it was only measured, or has no control region.
+    pub(crate) control: Option<Control>,
+}
+
+/// What one subframe says about the lock on its cell.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Observation {
+    /// Where it begins in the recording.
+    pub(crate) sample: i64,
+    /// Whether the samples of its first symbol are all the same.
+    pub(crate) is_blank: bool,
+    pub(crate) measurement: Measurement,
+    /// How well the PCFICH agrees with its best code word, up to 1, if it was read.
+    pub(crate) pcfich: Option<f32>,
+    /// Whether the PBCH is clear and yet not the MIB of this frame.
+    pub(crate) contradicts_mib: bool,
+}
+
+pub(crate) struct Control {
+    /// With `signalled`, this picks one of the plan's regions.
+    pub(crate) crs_end_early: bool,
+    pub(crate) signalled: Cfi,
+    pub(crate) cce_powers: Vec<CcePower>,
+    pub(crate) grids: Grids,
+}
+
+/// The control region's grid, then those that its plan asks for.
+#[derive(Default)]
+pub(crate) struct Grids {
+    pub(crate) packed: Vec<Packed>,
+    pub(crate) elements: Vec<Iq>,
+}
+
+/// The power received on a CCE, in 256ths.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct CcePower {
+    /// Of the noise.
+    pub(crate) over_noise: u16,
+    /// Of a transmission at the power of the CRS.
+    pub(crate) over_nominal: u16,
+}
+
+impl CcePower {
+    pub(crate) const ONE: u16 = 256;
+}

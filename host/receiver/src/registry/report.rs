@@ -1,0 +1,81 @@
+//! The events of all cells, in the order of their samples.
+
+use std::ops::ControlFlow;
+use std::time::SystemTime;
+
+use super::cells::Registry;
+use super::directory::Notice;
+use super::record::{Record, State};
+use crate::accept::Header;
+use crate::{Event, Subframe};
+
+/// A subframe is decided once this much after it has been entered, in which other DCIs can confirm
+/// an RNTI and a loss of lock can show.
+pub(crate) const LOOK_AHEAD_S: f64 = 0.15;
+
+pub(crate) type Sink<'s> = dyn FnMut(Event<'_>) -> ControlFlow<()> + Send + 's;
+
+impl Registry<'_> {
+    /// The sample before which all is ready to be reported, once the steps have come to `cursor`.
+    pub(crate) fn decided_until(&self, cursor: i64) -> i64 {
+        let entered = self.entered_until().min(cursor) - (LOOK_AHEAD_S * self.rate_hz) as i64;
+        let lost = self.records.iter().filter_map(|record| match record.state {
+            State::Lost { since } => Some(since - 1),
+            _ => None,
+        });
+        lost.fold(entered, i64::min)
+    }
+
+    /// Passes on the warnings, and all that begins before `end`.
+    pub(crate) fn report(
+        &mut self,
+        end: i64,
+        wall_clock: impl Fn(i64) -> Option<SystemTime>,
+        sink: &mut Sink<'_>,
+    ) -> ControlFlow<()> {
+        self.warnings.drain(..).try_for_each(|line| sink(Event::Warning(&line)))?;
+        loop {
+            let fronts =
+                self.records.iter_mut().filter_map(|it| Some((it.decisions.next_sample()?, it)));
+            let next = fronts
+                .filter(|(sample, _)| *sample < end)
+                .min_by_key(|(sample, it)| (*sample, it.id));
+            // A cell is decoded from the sample of its notice, give or take a part of a prefix.
+            let announced =
+                |record: &Record| record.info.as_ref().map_or(0, |info| info.sample as i64);
+            let until =
+                next.as_ref().map_or(end, |(sample, record)| announced(record).max(*sample));
+            let notices = &mut self.directory.notices;
+            for notice in notices.drain(..notices.partition_point(|it| it.order().0 <= until)) {
+                sink(match &notice {
+                    Notice::Cell(info) => Event::Cell(info),
+                    Notice::Gap(gap) => Event::Gap(gap),
+                })?;
+            }
+            let Some((_, Record { decisions, plan, info, .. })) = next else { break };
+            let Some(((header, dcis), cell)) = decisions.decide(&plan.settings).zip(info.as_ref())
+            else {
+                continue;
+            };
+            let Header { time, sample, kind, cfi, cces, snr_db } = header;
+            if self.directory.is_wanted(cell.cell.pci) && self.directory.reported.contains(&sample)
+            {
+                let (wall_clock, sample) = (wall_clock(sample), sample.max(0) as u64);
+                sink(Event::Subframe(&Subframe {
+                    cell,
+                    time,
+                    sample,
+                    kind,
+                    cfi,
+                    cces,
+                    snr_db,
+                    dcis: &dcis,
+                    wall_clock,
+                }))?;
+            }
+        }
+        self.records
+            .retain(|it| it.entered_until() < i64::MAX || it.decisions.next_sample().is_some());
+        ControlFlow::Continue(())
+    }
+}

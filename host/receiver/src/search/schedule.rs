@@ -1,0 +1,267 @@
+//! When and where to search.
+
+use std::collections::VecDeque;
+use std::mem;
+use std::ops::Range;
+
+use super::detection::Detection;
+use super::onset::OnsetDetector;
+use super::reacquire::reacquire;
+use super::span::{QUICK_S, Span, THOROUGH_S};
+use super::sweep::{Scope, find};
+use crate::signal::{Channeliser, Surveys, Wideband, Window, is_same_carrier};
+use crate::{Options, input};
+
+/// Quick scans come at the multiples of this, so that all shards of a recording look at the same
+/// times.
+pub(crate) const SCAN_PERIOD_S: f64 = 0.2;
+/// While a cell is known, only one scan in this many looks beyond the known carriers.
+const SCANS_PER_TURN: i64 = 5;
+/// Carriers that are still scanned after their cells have gone.
+const REMEMBERED_CARRIERS: usize = 8;
+/// The signal can ask for sweeps of the recording's whole width at this rate, and for this many at once.
+const SWEEPS_PER_S: f64 = 0.25;
+const MOST_SWEEPS: f64 = 3.0;
+
+/// What a search must know of the cells and the radio.
+pub(crate) struct Situation<'a> {
+    /// The cells that are in lock or awaited, strongest first.
+    pub(crate) known: &'a [Detection],
+    /// How far the radio is tuned from where it began.
+    pub(crate) retuned_hz: f64,
+    /// The next retune, beyond which no search may look.
+    pub(crate) limit: i64,
+}
+
+pub(crate) struct CellSearch<'a> {
+    options: &'a Options,
+    channeliser: Channeliser,
+    /// Whether I and Q are swapped; `None` until a cell shows it.
+    is_mirrored: Option<bool>,
+    onsets: OnsetDetector,
+    /// The end of the last survey that it was shown.
+    surveyed: i64,
+    /// Bands for the next scan to sweep, as they are stored.
+    due_hz: Vec<Range<f64>>,
+    remembered_hz: VecDeque<f64>,
+    /// Where the last scan began, and where the last search ended.
+    scanned: i64,
+    searched: i64,
+    /// The sweeps that may be spent, and the sample up to which they have accrued.
+    allowance: (f64, i64),
+    diagnosis: Option<String>,
+}
+
+impl<'a> CellSearch<'a> {
+    pub(crate) fn new(rate_hz: f64, options: &'a Options) -> Self {
+        Self {
+            options,
+            channeliser: Channeliser::new(rate_hz, 0.0),
+            is_mirrored: None,
+            onsets: OnsetDetector::default(),
+            surveyed: 0,
+            due_hz: Vec::new(),
+            remembered_hz: VecDeque::new(),
+            scanned: 0,
+            searched: 0,
+            allowance: (MOST_SWEEPS, 0),
+            diagnosis: None,
+        }
+    }
+
+    /// The recording as it is to be read.
+    pub(crate) fn input<'s>(&self, window: &'s Window, surveys: &'s Surveys) -> Wideband<'s> {
+        Wideband { window, surveys, is_mirrored: self.is_mirrored == Some(true), bands_hz: None }
+    }
+
+    /// Why the last thorough search found nothing, where the samples tell.
+    pub(crate) fn diagnosis(&self) -> Option<&str> {
+        self.diagnosis.as_deref()
+    }
+
+    /// Starts anew at `sample`, with a thorough search.
+    pub(crate) fn start(
+        &mut self,
+        input: Wideband<'_>,
+        sample: i64,
+        now: &Situation<'_>,
+    ) -> Vec<Detection> {
+        self.remembered_hz.clear();
+        (self.onsets, self.surveyed, self.scanned) = (OnsetDetector::default(), sample, sample);
+        let samples = long_span(input.window, sample, now);
+        let found = self.find(input, &samples, now, &self.thorough(now), &[false, true]);
+        if found.is_empty() && self.is_mirrored.is_none() {
+            let window = input.window;
+            self.diagnosis =
+                input::diagnose(window.format(), window.rate_hz(), &window.bytes(&samples));
+        }
+        self.searched = samples.end;
+        found
+    }
+
+    /// Searches everywhere from `sample` on, where the last cell was lost, as after a retune.
+    pub(crate) fn recover(
+        &mut self,
+        input: Wideband<'_>,
+        sample: i64,
+        now: &Situation<'_>,
+    ) -> Vec<Detection> {
+        if !self.spend(input.window, sample, 1.0) {
+            return Vec::new();
+        }
+        self.find(input, &long_span(input.window, sample, now), now, &self.thorough(now), &[])
+    }
+
+    /// Has the next scan look where a cell has gone, and later ones on its carrier.
+    pub(crate) fn note_departure(&mut self, gone: &Detection) {
+        self.remembered_hz.retain(|&hz| !gone.is_at(hz));
+        self.remembered_hz.push_front(gone.frequency_hz());
+        self.remembered_hz.truncate(REMEMBERED_CARRIERS);
+        self.due_hz.push(mirrored(gone.band_hz(), self.is_mirrored == Some(true)));
+    }
+
+    /// Scans from `sample` on, if that is due or the spectrum has changed.
+    pub(crate) fn scan(
+        &mut self,
+        input: Wideband<'_>,
+        sample: i64,
+        now: &Situation<'_>,
+    ) -> Vec<Detection> {
+        let window = input.window;
+        let end = window.end().min(now.limit);
+        // The end of the input is scanned once, however soon after the scan before.
+        let last = (window.is_final() || now.limit <= window.end())
+            .then(|| end - window.samples(THOROUGH_S));
+        let is_last = last.is_some_and(|last| sample >= last);
+        let sample = sample.min(last.unwrap_or(sample));
+        if is_last && (sample <= self.scanned || end - self.searched < window.samples(QUICK_S)) {
+            return Vec::new();
+        }
+        self.note_onsets(input, sample, now);
+        // Half a step of slack keeps rounding from moving a scan to the next step.
+        let number =
+            |sample: i64| ((sample as f64 / window.rate_hz() + 0.01) / SCAN_PERIOD_S) as i64;
+        let is_routine =
+            is_last || number(sample) > number(self.scanned) || !self.due_hz.is_empty();
+        let long = long_span(window, sample, now);
+        let quick = sample..long.end.min(sample + window.samples(QUICK_S));
+        if !is_routine || 2 * window.missing_in(&quick) > quick.end - quick.start {
+            return Vec::new();
+        }
+
+        let (number, is_new_period) = (number(sample), number(sample) > number(self.scanned));
+        self.scanned = sample;
+        let mut bands_hz = mem::take(&mut self.due_hz);
+        bands_hz
+            .retain(|band| self.spend(window, sample, (band.end - band.start) / window.rate_hz()));
+        let turn = match now.known {
+            _ if !is_new_period => None,
+            [] => Some(number as usize - 1),
+            _ => (number % SCANS_PER_TURN == 0).then_some((number / SCANS_PER_TURN) as usize),
+        };
+        let known_hz = now.known.iter().map(Detection::frequency_hz);
+        let carriers_hz = known_hz.chain(self.remembered_hz.iter().copied()).collect();
+        let scope = Scope { is_thorough: false, bands_hz, turn, carriers_hz, ..self.thorough(now) };
+        let mirrors: &[bool] = match turn {
+            _ if !scope.bands_hz.is_empty() => &[false, true],
+            Some(turn) if turn % 4 == 3 => &[true],
+            _ => &[false],
+        };
+        let glimpsed = self.find(input, &quick, now, &scope, mirrors);
+        if glimpsed.is_empty() {
+            return glimpsed;
+        }
+        // A longer span measures them better, and the first cells tend to come together.
+        let carriers_hz = glimpsed.iter().map(Detection::frequency_hz).collect();
+        let scope = Scope { is_thorough: now.known.is_empty(), carriers_hz, ..self.thorough(now) };
+        let mut found = self.find(input, &long, now, &scope, &[]);
+        for glimpsed in glimpsed {
+            let is_it = |it: &Detection| {
+                it.cell.pci == glimpsed.cell.pci
+                    && is_same_carrier(it.frequency_hz(), glimpsed.frequency_hz())
+            };
+            if !found.iter().any(is_it) {
+                found.push(glimpsed);
+            }
+        }
+        found
+    }
+
+    /// Looks for a `known` cell from `sample` on, under the `stronger` ones on its carrier.
+    pub(crate) fn reacquire(
+        &self,
+        input: Wideband<'_>,
+        samples: Range<i64>,
+        known: &Detection,
+        stronger: &[Detection],
+    ) -> Option<Detection> {
+        let window = input.window;
+        let end = samples.end.min(window.end()).min(samples.start + window.samples(THOROUGH_S));
+        let span = Span::new(input, &self.channeliser, self.options, samples.start..end);
+        (samples.start < end).then(|| reacquire(&span, known, stronger))?
+    }
+
+    /// Until a cell has shown which is right, tries each of `mirrors`.
+    fn find(
+        &mut self,
+        input: Wideband<'_>,
+        samples: &Range<i64>,
+        now: &Situation<'_>,
+        scope: &Scope,
+        mirrors: &[bool],
+    ) -> Vec<Detection> {
+        for is_mirrored in self.is_mirrored.map_or(mirrors.to_vec(), |known| vec![known]) {
+            let bands_hz = scope.bands_hz.iter().map(|band| mirrored(band.clone(), is_mirrored));
+            let scope = Scope { bands_hz: bands_hz.collect(), ..scope.clone() };
+            let input = Wideband { is_mirrored, ..input };
+            let span = Span::new(input, &self.channeliser, self.options, samples.clone());
+            let mut found = find(&span, now.known, &scope);
+            if !found.is_empty() {
+                self.is_mirrored = Some(is_mirrored);
+                found.sort_by(|a, b| b.model.snr_db().total_cmp(&a.model.snr_db()));
+                return found;
+            }
+        }
+        Vec::new()
+    }
+
+    fn thorough(&self, now: &Situation<'_>) -> Scope {
+        Scope {
+            is_thorough: true,
+            asked_hz: self
+                .options
+                .carrier_offsets_hz
+                .iter()
+                .map(|hz| hz - now.retuned_hz)
+                .collect(),
+            ..Scope::default()
+        }
+    }
+
+    /// Goes through the surveys that end by `sample`.
+    fn note_onsets(&mut self, input: Wideband<'_>, sample: i64, now: &Situation<'_>) {
+        let covered: Vec<_> =
+            now.known.iter().map(|it| mirrored(it.band_hz(), input.is_mirrored)).collect();
+        for survey in input.surveys.within(self.surveyed..sample) {
+            self.due_hz.extend(self.onsets.update(&survey.spectrum, &covered));
+            self.surveyed = survey.samples.end;
+        }
+    }
+
+    /// Whether `sweeps` of the whole recording can be afforded at `sample`.
+    fn spend(&mut self, window: &Window, sample: i64, sweeps: f64) -> bool {
+        let (left, since) = self.allowance;
+        let accrued = (sample - since).max(0) as f64 / window.rate_hz() * SWEEPS_PER_S;
+        let left = (left + accrued).min(MOST_SWEEPS);
+        self.allowance = (if sweeps <= left { left - sweeps } else { left }, sample.max(since));
+        sweeps <= left
+    }
+}
+
+fn long_span(window: &Window, sample: i64, now: &Situation<'_>) -> Range<i64> {
+    sample..window.end().min(now.limit).min(sample + window.samples(THOROUGH_S))
+}
+
+fn mirrored(band: Range<f64>, is_mirrored: bool) -> Range<f64> {
+    if is_mirrored { -band.end..-band.start } else { band }
+}

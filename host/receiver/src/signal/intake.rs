@@ -1,0 +1,101 @@
+//! Reads ahead of a [`Window`], while other threads use that.
+
+use std::mem;
+
+use super::window::{Block, Window};
+use crate::input::{Mark, Piece, SampleFormat, Stream};
+use crate::{Gap, InputError, StreamInfo};
+
+/// The length of one read, and its limit in bytes.
+const BLOCK_S: f64 = 2e-3;
+const MOST_BLOCK_BYTES: usize = 4 << 20;
+
+pub(crate) struct Intake<'a> {
+    stream: &'a mut dyn Stream,
+    format: SampleFormat,
+    block_len: usize,
+    blocks: Vec<Block>,
+    spare: Vec<Vec<u8>>,
+    position: i64,
+    is_finished: bool,
+    arrivals: Arrivals,
+    failure: Option<InputError>,
+}
+
+/// What came with the samples.
+#[derive(Debug, Default)]
+pub(crate) struct Arrivals {
+    pub(crate) gaps: Vec<Gap>,
+    pub(crate) marks: Vec<Mark>,
+    pub(crate) warnings: Vec<String>,
+}
+
+impl<'a> Intake<'a> {
+    /// Also returns the window that it fills, from `first_sample` on.
+    pub(crate) fn new(
+        stream: &'a mut dyn Stream,
+        (info, format): (&StreamInfo, SampleFormat),
+        first_sample: i64,
+    ) -> Result<(Self, Window), InputError> {
+        let block_len = (info.rate_hz * BLOCK_S) as usize;
+        let intake = Self {
+            position: stream.skip_to(first_sample as u64)? as i64,
+            stream,
+            format,
+            block_len: block_len.min(MOST_BLOCK_BYTES / format.bytes_per_sample()),
+            blocks: Vec::new(),
+            spare: Vec::new(),
+            is_finished: false,
+            arrivals: Arrivals::default(),
+            failure: None,
+        };
+        Ok((intake, Window::new(format.of_used_channels(), info.rate_hz, info.channels)))
+    }
+
+    /// Reads up to `sample`, or to the end of the input. An error ends the input, so that all
+    /// before it is still decoded.
+    pub(crate) fn read_to(&mut self, sample: i64) {
+        while self.position < sample && !self.is_finished {
+            let mut bytes = self.spare.pop().unwrap_or_default();
+            match self.stream.read(self.block_len, &mut bytes) {
+                Ok(Piece::Samples { first, count }) => {
+                    self.format.drop_unused_channels(&mut bytes);
+                    self.position = first as i64 + count as i64;
+                    // A read that a gap cut short must not hold on to a whole block's memory.
+                    let is_short = bytes.len() < bytes.capacity() / 2;
+                    let bytes = if is_short { bytes.clone() } else { mem::take(&mut bytes) };
+                    self.blocks.push(Block { samples: first as i64..self.position, bytes });
+                }
+                Ok(Piece::Gap { first, count, cause }) => {
+                    self.position = first.saturating_add(count).min(1 << 62) as i64;
+                    let gap = Gap { cell: None, sample: first, samples: count, cause };
+                    self.arrivals.gaps.push(gap);
+                }
+                Ok(Piece::Mark(mark)) => self.arrivals.marks.push(mark),
+                Ok(Piece::End) => self.is_finished = true,
+                Err(error) => (self.is_finished, self.failure) = (true, Some(error)),
+            }
+            self.spare.extend(Some(bytes).filter(|bytes| bytes.capacity() > 0));
+        }
+    }
+
+    /// Moves what was read into `window`.
+    pub(crate) fn deliver(&mut self, window: &mut Window) -> Arrivals {
+        window.blocks.extend(self.blocks.drain(..));
+        (window.end, window.is_final) = (self.position, self.is_finished);
+        Arrivals { warnings: self.stream.take_warnings(), ..mem::take(&mut self.arrivals) }
+    }
+
+    /// Takes back the memory of the blocks that end before `sample`.
+    pub(crate) fn reclaim(&mut self, window: &mut Window, sample: i64) {
+        const MOST_SPARE: usize = 16;
+        let stale = window.blocks.partition_point(|block| block.samples.end <= sample);
+        self.spare.extend(window.blocks.drain(..stale).map(|block| block.bytes));
+        self.spare.truncate(MOST_SPARE);
+    }
+
+    /// The error that ended the input, if one did.
+    pub(crate) fn take_failure(&mut self) -> Option<InputError> {
+        self.failure.take()
+    }
+}
