@@ -27,6 +27,8 @@ mod config;
 mod error;
 mod estimate;
 mod event;
+#[cfg(test)]
+mod fixture;
 mod front_end;
 mod input;
 mod options;

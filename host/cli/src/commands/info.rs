@@ -26,7 +26,10 @@ impl Args {
         row.put("frequency_hz", input.centre_hz.map(|hz| Fixed(hz, 1)));
         row.put("samples", input.samples);
         row.put("duration_s", input.samples.map(|count| Fixed(count as f64 / input.rate_hz, 6)));
-        row.put("unix_time_s", unix_time_s(input).map(|seconds| Fixed(seconds, 6)));
+        row.put(
+            "unix_time_s",
+            input.start_time.and_then(unix_time_s).map(|seconds| Fixed(seconds, 6)),
+        );
         row.end();
         io::stdout().write_all(&line)?;
         Ok(Status::Done)

@@ -6,7 +6,7 @@ use goshawk_lte::dci::{Direction, Field, Format, Grant};
 use goshawk_receiver::Dci;
 
 use super::rows::Place;
-use super::value::{Fixed, Value};
+use super::value::{Fixed, Value, unix_time_s};
 
 /// The number in the `format` column; FALCON knows no other formats.
 pub(super) fn format_number(format: Format) -> Option<u32> {
@@ -17,7 +17,7 @@ pub(super) fn format_number(format: Format) -> Option<u32> {
 }
 
 /// `origin_s` is the Unix time of the first sample.
-pub(super) fn dci(out: &mut Vec<u8>, origin_s: f64, at: Place<'_>, dci: &Dci<'_>, grant: &Grant) {
+pub(super) fn dci(out: &mut Vec<u8>, at: Place<'_>, dci: &Dci<'_>, grant: &Grant) {
     let Some(format) = format_number(dci.layout.format()) else { return };
     let (time, is_downlink) = (at.subframe.time, grant.direction == Direction::Downlink);
     let has_two_blocks = matches!(dci.layout.format(), Format::F2 | Format::F2A | Format::F2B);
@@ -27,7 +27,7 @@ pub(super) fn dci(out: &mut Vec<u8>, origin_s: f64, at: Place<'_>, dci: &Dci<'_>
     let ndi = |field| ndi(field).map_or(0, |(_, bit)| bit as u32);
     let harq = if is_downlink { grant.harq_process.unwrap_or(0) } else { (time.index() % 8) as u8 };
 
-    Fixed(origin_s + at.time_s, 6).plain(out);
+    Fixed(at.subframe.wall_clock.and_then(unix_time_s).unwrap_or(at.time_s), 6).plain(out);
     out.push(b'\t');
     out.extend([1000, 100, 10, 1].map(|unit| b'0' + (time.sfn() / unit % 10) as u8));
     let columns = [

@@ -14,11 +14,11 @@ mod value;
 use goshawk_receiver::{CellInfo, StreamInfo};
 
 pub(crate) use self::load::link_shares;
-pub(crate) use self::printer::{Printer, Selection, unix_time_s};
+pub(crate) use self::printer::{Printer, Selection};
 use self::record::Csv;
 pub(crate) use self::record::{Json, Record};
 pub(crate) use self::rows::kind_name;
-pub(crate) use self::value::Fixed;
+pub(crate) use self::value::{Fixed, unix_time_s};
 
 /// The forms of a trace.
 #[derive(Clone, Copy, Default, PartialEq, Eq, clap::ValueEnum)]

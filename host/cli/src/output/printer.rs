@@ -1,7 +1,6 @@
 //! Turns the receiver's events into lines.
 
 use std::mem;
-use std::time::UNIX_EPOCH;
 
 use goshawk_lte::Rnti;
 use goshawk_lte::dci::Direction;
@@ -211,16 +210,8 @@ impl<'a> Printer<'a> {
             (Format::Csv, _) => {
                 rows::dci(&mut Csv::new(out, &self.csv_columns), place, dci, meaning)
             }
-            (Format::Falcon, Some(grant)) => {
-                let origin_s = unix_time_s(self.input).unwrap_or(0.0);
-                falcon::dci(out, origin_s, place, dci, grant);
-            }
+            (Format::Falcon, Some(grant)) => falcon::dci(out, place, dci, grant),
             (Format::Falcon, None) => {}
         }
     }
-}
-
-/// When the recording began, if it says so.
-pub(crate) fn unix_time_s(input: &StreamInfo) -> Option<f64> {
-    Some(input.start_time?.duration_since(UNIX_EPOCH).ok()?.as_secs_f64())
 }

@@ -2,8 +2,13 @@
 //! good part of the decoding.
 
 use std::ops::Range;
+use std::time::{SystemTime, UNIX_EPOCH};
 
 use goshawk_lte::Payload;
+
+pub(crate) fn unix_time_s(time: SystemTime) -> Option<f64> {
+    Some(time.duration_since(UNIX_EPOCH).ok()?.as_secs_f64())
+}
 
 /// Something that a row holds.
 pub(crate) trait Value {

@@ -1,4 +1,4 @@
-//! Recordings that goshawk did not make. They lie beside the project, or the tests skip.
+//! Recordings that goshawk did not make. They lie beside the project.
 
 use std::collections::HashSet;
 use std::fs;
@@ -10,16 +10,13 @@ use crate::run::{goshawk, rows};
 pub(crate) const FOLDER: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../../../shared/recordings");
 
 /// The trace of a recording and its truth list, header first.
-fn decode_shared(name: &str, backend: &str) -> Option<(String, Vec<Value>)> {
-    let Ok(truth) = fs::read_to_string(format!("{FOLDER}/{name}.truth.jsonl")) else {
-        eprintln!("skipped: {name} is not in {FOLDER}");
-        return None;
-    };
+fn decode_shared(name: &str, backend: &str) -> (String, Vec<Value>) {
+    let truth = fs::read_to_string(format!("{FOLDER}/{name}.truth.jsonl")).expect(FOLDER);
     let (stem, config) = (format!("{FOLDER}/{name}"), format!("{FOLDER}/{name}.toml"));
     let mut args = vec!["decode", &stem, "--format", "jsonl", "--backend", backend];
     args.extend(["--config", &config].into_iter().filter(|_| name.starts_with("stti")));
     let truth = truth.lines().map(|line| serde_json::from_str(line).unwrap());
-    Some((goshawk(&args).ok(), truth.collect()))
+    (goshawk(&args).ok(), truth.collect())
 }
 
 fn identity(dci: &Value) -> [String; 5] {
@@ -30,8 +27,9 @@ fn identity(dci: &Value) -> [String; 5] {
 /// what is false. The RNTIs can: this site gives them out from a range that a ghost would hit one
 /// time in ten.
 #[test]
+#[ignore = "needs ../shared"]
 fn the_interfered_recording_yields_its_list_and_no_ghost() {
-    let Some((trace, truth)) = decode_shared("air-1815-interfered", "cpu") else { return };
+    let (trace, truth) = decode_shared("air-1815-interfered", "cpu");
     let dcis = rows(&trace, "dci");
     let found: HashSet<_> = dcis.iter().map(identity).collect();
     assert!(truth[1..].iter().all(|listed| found.contains(&identity(listed))));
@@ -43,6 +41,7 @@ fn the_interfered_recording_yields_its_list_and_no_ghost() {
 }
 
 #[test]
+#[ignore = "needs ../shared"]
 fn cpu_prints_the_bytes_of_the_reference() {
     for name in ["air-796-busy", "stti-subslot-dmrs"] {
         let [reference, cpu] = ["reference", "cpu"].map(|backend| decode_shared(name, backend));

@@ -5,9 +5,9 @@ use super::demodulate::Demodulator;
 use super::judge::judge;
 use super::lanes::Lanes;
 use super::trellis::Trellis;
-use crate::arithmetic::Code;
+use super::vector::Vector;
+use crate::Batch;
 use crate::batch::Run;
-use crate::{Batch, Candidate, Verdict};
 
 /// Zeros after a batch's soft bits, so that every lane can read as far as the longest.
 pub(super) const SOFT_PADDING: usize = WINDOW;
@@ -24,30 +24,6 @@ pub(super) enum Step {
 impl Step {
     pub(super) const ALL: [Self; 4] =
         [Self::Dematch, Self::AddCompareSelect, Self::TraceBack, Self::Judge];
-}
-
-/// A candidate in a lane.
-#[derive(Clone, Copy, Debug, bytemuck::Zeroable)]
-pub(super) struct Member {
-    pub(super) candidate: Candidate,
-    pub(super) index: u32,
-}
-
-/// Candidates of one payload size and one wrap, at least one and at most one for each lane.
-pub(super) struct Vector<'a> {
-    pub(super) members: &'a [Member],
-    /// The soft bits of the whole batch, and [`SOFT_PADDING`].
-    pub(super) soft_bits: &'a [i8],
-    /// A place for each member's verdict.
-    pub(super) verdicts: &'a mut [Verdict],
-}
-
-impl Vector<'_> {
-    /// The first member's code. The others differ from it in their length alone.
-    #[inline(always)]
-    pub(super) fn code(&self) -> Code {
-        self.members[0].candidate.code()
-    }
 }
 
 /// A [`Decoder`] whose instruction set is chosen at run time.

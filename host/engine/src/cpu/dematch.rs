@@ -5,8 +5,8 @@ use std::sync::OnceLock;
 use bytemuck::{Zeroable, cast_slice, cast_slice_mut, pod_read_unaligned};
 use goshawk_lte::coding::circular_buffer_order;
 
-use super::decoder::Vector;
 use super::lanes::{BLOCK, Lanes, MAX_LANES, Totals, transpose, unroll};
+use super::vector::Vector;
 use crate::arithmetic::{Code, MAX_BLOCK_BITS, MAX_CANDIDATE_LEN};
 
 /// The soft bits that a lane may read, whatever its own length.

@@ -4,8 +4,8 @@ use std::{iter, mem};
 
 use bytemuck::Zeroable;
 
-use super::decoder::{Member, Vector};
 use super::judge::UNREPORTED;
+use super::vector::{Member, Vector};
 use crate::arithmetic::{MAX_PAYLOAD_BITS, MAX_WRAP};
 use crate::{Candidate, Verdict};
 

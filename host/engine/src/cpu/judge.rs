@@ -3,9 +3,9 @@
 use bytemuck::{Zeroable, cast_slice};
 use goshawk_lte::coding::{CRC_BITS, CRC_POLYNOMIAL, GENERATORS};
 
-use super::decoder::Vector;
 use super::dematch::{Dematcher, SUMS_PER_WORD, buffer_order};
 use super::lanes::{BLOCK, Lanes, Totals, transpose};
+use super::vector::Vector;
 use crate::Verdict;
 use crate::arithmetic::{MAX_BLOCK_BITS, is_reported};
 

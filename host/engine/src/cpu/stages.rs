@@ -1,7 +1,8 @@
 //! Runs one stage of the engine at a time, for benchmarks.
 
 use super::decoder::Step;
-use super::{CpuEngine, InstructionSet};
+use super::engine::CpuEngine;
+use super::instruction_set::InstructionSet;
 use crate::{Batch, Decoded, Engine, EngineError};
 
 /// A stage of the `cpu` engine.

@@ -2,13 +2,15 @@
 //!
 //! The ratio is the product of `2 / (1 + exp(-llr))` over the bits, each LLR signed by whether it
 //! agrees. For noise, filler or another cell's signal its mean is 1, whatever the scale of the
-//! LLRs. So it exceeds `2^b` with a probability of at most `2^-b`, even if the noise was misjudged.
+//! LLRs. So at one scale it exceeds `2^b` with a probability of at most `2^-b`, even if the noise was
+//! misjudged. Taking the best of 16 scales makes that up to 3.2 bits likelier.
 
 use std::array;
 use std::f32::consts::LOG2_E;
 use std::sync::LazyLock;
 
 use goshawk_engine::Verdict;
+use goshawk_lte::coding::CRC_BITS;
 
 use super::word::Word;
 use crate::signal::vector::vectorised;
@@ -20,6 +22,10 @@ const SCALES_PER_OCTAVE: f32 = 1.5;
 const UNIT_SCALE: f32 = 12.0;
 /// What it costs to be one scale away from the nominal one.
 const COST_PER_SCALE: f32 = 0.3;
+
+/// Noise turns a bit of this LLR one time in 150, and a DCI may have this share of such bits wrong.
+const CLEAR_NATS: f32 = 5.0;
+const MOST_WRONG_SHARE: f32 = 0.06;
 
 type ByScale = [f32; SCALES];
 
@@ -70,6 +76,24 @@ impl SoftBits<'_> {
             evidence.bits -= self.weigh(&[sum.signum() as i8], i8::wrapping_mul).bits.max(0.0);
         }
         evidence
+    }
+
+    /// Whether the word is wrong in far more places than the noise allows.
+    ///
+    /// Patterned filler can repeat with the circular buffer, so that the best fit to one turn counts
+    /// again in every other. But that fit is wrong in about one place in six, however clear they are.
+    pub(super) fn contradict(self, verdict: &Verdict) -> bool {
+        let places = 3 * (usize::from(verdict.payload_bits) + CRC_BITS);
+        let most_wrong = (MOST_WRONG_SHARE * places as f32) as usize;
+        let clear = CLEAR_NATS / self.nats_per_unit;
+        let against = (verdict.energy as i32 - verdict.correlation) as f32 / 2.0;
+        if self.values.len() <= places || against <= clear * most_wrong as f32 {
+            return false;
+        }
+        let (steps, agreements) = Word::of(verdict).agreements(self.values);
+        let wrong =
+            agreements[..steps].as_flattened().iter().filter(|&&sum| f32::from(sum) < -clear);
+        wrong.count() > most_wrong
     }
 
     /// The evidence at the best scale, for the soft bits as `signed` makes them with `signs` repeated.
@@ -150,6 +174,19 @@ mod tests {
         for seed in 1..50 {
             assert!(evidence_of(&soft_bits(Gold::new(seed).take(144))) < 27.0 + 16.0 + 5.0);
         }
+    }
+
+    #[test]
+    fn filler_that_repeats_with_the_circular_buffer_contradicts_its_best_fit() {
+        let contradicts =
+            |values: &[i8]| SoftBits { values, nats_per_unit: 0.5 }.contradict(&verdict(values));
+        for seed in 1..20 {
+            let turn = soft_bits(Gold::new(seed).take(129));
+            assert!(contradicts(&turn.iter().copied().cycle().take(576).collect::<Vec<_>>()));
+        }
+        let mut struck = clean_word(576);
+        struck[100..140].iter_mut().for_each(|soft| *soft = -*soft);
+        assert!(!contradicts(&struck));
     }
 
     #[test]

@@ -168,6 +168,9 @@ impl Finding {
             + (places.max(1) as f32).log2();
         let evidence = soft_bits.evidence(verdict);
         let margin = evidence.bits - cost;
+        if margin <= LEAST_MARGIN || soft_bits.contradict(verdict) {
+            return None;
+        }
         let len = soft_bits.values.len() as f32;
         let is_flawless = evidence.bits > len - 0.3;
         let lead = match addressee == Addressee::Unknown
@@ -180,7 +183,7 @@ impl Finding {
             false => margin,
         };
         let (rnti, payload) = (Rnti::new(verdict.mask)?, verdict.payload());
-        (margin > LEAST_MARGIN).then_some(Self {
+        Some(Self {
             rnti,
             payload,
             place,

@@ -1,6 +1,6 @@
 //! What a cell's other subframes say about an RNTI and a format.
 
-use std::collections::HashMap;
+use std::collections::BTreeMap;
 
 use goshawk_lte::Rnti;
 
@@ -11,6 +11,8 @@ use crate::plan::{Catalogue, Sizes};
 const ACTIVITY_SUBFRAMES: f32 = 400.0;
 /// An RNTI is forgotten after this many subframes of silence: twice the usual inactivity timer.
 const FORGET_AFTER: i64 = 20_000;
+/// Subframes between sweeps of the records.
+const SWEEP_SUBFRAMES: f32 = 200.0;
 /// The least and the most rate, per subframe, that is assumed for the DCIs of an active RNTI.
 const LEAST_RATE: f32 = 0.002;
 const MOST_RATE: f32 = 0.2;
@@ -23,6 +25,13 @@ const COST_OF_A_NEWCOMER: f32 = 19.0;
 const STAY_SUBFRAMES: f32 = 100.0;
 /// A rival code word is this much likelier than a new RNTI's, since it may be an active one's.
 const RIVAL_ADVANTAGE: f32 = 3.0;
+/// The DCI that a rival would be has the rate of an RNTI taken at random, which is about this.
+const RIVAL_RATE: f32 = 1.0 / 8192.0;
+/// A close call speaks for its RNTI by at most its lead and this, since the same few wrong bits
+/// turn a busy RNTI into the same ghost again and again.
+const SUPPORT_BEYOND_LEAD: f32 = 8.0;
+/// The rates of quiet RNTIs are trusted as if this many of their DCIs had come as predicted.
+const PRIOR_RETURNS: f32 = 2.0;
 /// What it costs to name the subframe of a sighting.
 const COST_OF_A_SIGHTING: f32 = 7.0;
 /// Sightings that say less are not worth a record.
@@ -78,15 +87,38 @@ struct Record {
     levels: [f32; 5],
 }
 
+/// RNTIs whose return says more about the cell than about themselves.
+#[derive(Clone, Copy)]
+enum Quiet {
+    SeenOnce,
+    Dormant,
+}
+
+/// How many DCIs quiet RNTIs had, against how many their rates predicted.
+#[derive(Clone, Copy, Default)]
+struct Returns {
+    observed: f32,
+    predicted: f32,
+}
+
 impl Record {
-    /// The chance of a DCI for this RNTI in any one subframe, by its sightings other than `finding`.
-    fn rate(&self, finding: &Finding, subframe: i64, cost_of_being_active: f32) -> f32 {
-        let own = fingerprint(finding);
-        let others = self.strongest.iter().filter(|sighting| sighting.fingerprint != own);
-        let support: f32 = others.map(|sighting| sighting.support_at(subframe)).sum();
+    /// The chance of a DCI for this RNTI in any one subframe, by its sightings other than `own`.
+    fn rate(
+        &self,
+        own: Option<u64>,
+        subframe: i64,
+        cost_of_being_active: f32,
+    ) -> (f32, Option<Quiet>) {
+        let others =
+            self.strongest.iter().filter(|it| it.support > 0.0 && Some(it.fingerprint) != own);
+        let support: f32 = others.clone().map(|sighting| sighting.support_at(subframe)).sum();
         let is_active =
             if support > 0.0 { 1.0 / (1.0 + (cost_of_being_active - support).exp2()) } else { 0.0 };
-        is_active * self.activity(subframe)
+        let quiet = match others.count() {
+            1 => Some(Quiet::SeenOnce),
+            _ => (self.sighted.at(subframe) < 1.5).then_some(Quiet::Dormant),
+        };
+        (is_active * self.activity(subframe), quiet)
     }
 
     /// The same if the RNTI is known to be in use.
@@ -110,8 +142,13 @@ impl Record {
 
 /// The prior probabilities of one cell's DCIs.
 pub(super) struct History {
-    records: HashMap<Rnti, Record>,
+    /// In order, so that sums over them round alike in every run.
+    records: BTreeMap<Rnti, Record>,
     newcomers: Activity,
+    /// By [`Quiet`].
+    returns: [Returns; 2],
+    /// The subframe of the last sweep.
+    aged: i64,
     /// By hypothesis.
     counts: Vec<f32>,
     total: f32,
@@ -120,8 +157,10 @@ pub(super) struct History {
 impl History {
     pub(super) fn new(catalogue: &Catalogue, subframe: i64) -> Self {
         Self {
-            records: HashMap::new(),
+            records: BTreeMap::new(),
             newcomers: Activity { count: INITIAL_NEWCOMERS, subframe },
+            returns: Default::default(),
+            aged: subframe,
             counts: vec![0.0; catalogue.hypotheses.len()],
             total: 0.0,
         }
@@ -130,6 +169,7 @@ impl History {
     /// Notes a finding that no better one overlaps, before it is decided.
     pub(super) fn sight(&mut self, catalogue: &Catalogue, finding: &Finding, subframe: i64) {
         let support = finding.margin - self.format_cost(catalogue, finding) - COST_OF_A_SIGHTING;
+        let support = support.min(finding.lead + SUPPORT_BEYOND_LEAD);
         if support < LEAST_SUPPORT || finding.addressee == Addressee::Broadcast {
             return;
         }
@@ -160,16 +200,18 @@ impl History {
             (Addressee::Broadcast, _) => finding.margin - 14.0,
             (Addressee::Unknown, _) => {
                 let format_cost = self.format_cost(catalogue, finding);
-                let newcomer_rate =
-                    self.newcomers.at(subframe) / ACTIVITY_SUBFRAMES + LEAST_NEWCOMER_RATE;
-                let newcomer_cost = COST_OF_A_NEWCOMER - newcomer_rate.log2();
-                let as_newcomer = (finding.margin - format_cost - newcomer_cost)
+                let as_newcomer = (finding.margin - format_cost - self.newcomer_cost(subframe))
                     .min(finding.lead - RIVAL_ADVANTAGE);
                 self.records.get(&finding.rnti).map_or(as_newcomer, |record| {
-                    let rate =
-                        record.rate(finding, subframe, newcomer_cost - STAY_SUBFRAMES.log2());
-                    as_newcomer
-                        .max(finding.margin - record.habit_cost(finding, format_cost) + rate.log2())
+                    let (rate, quiet) = record.rate(
+                        Some(fingerprint(finding)),
+                        subframe,
+                        self.cost_of_being_active(subframe),
+                    );
+                    let rate = rate * quiet.map_or(1.0, |quiet| self.return_factor(quiet));
+                    let against_noise =
+                        finding.margin - record.habit_cost(finding, format_cost) + rate.log2();
+                    as_newcomer.max(against_noise.min(finding.lead + (rate / RIVAL_RATE).log2()))
                 })
             }
         }
@@ -177,8 +219,12 @@ impl History {
 
     /// Notes a DCI.
     pub(super) fn accept(&mut self, finding: &Finding, subframe: i64) {
+        let cost = self.cost_of_being_active(subframe);
         let record = self.records.entry(finding.rnti).or_default();
         if finding.addressee == Addressee::Unknown {
+            if let (1e-4.., Some(quiet)) = record.rate(Some(fingerprint(finding)), subframe, cost) {
+                self.returns[quiet as usize].observed += 1.0;
+            }
             if record.accepted.count == 0.0 {
                 self.newcomers.add(subframe);
             }
@@ -196,8 +242,23 @@ impl History {
         self.records.get(&rnti).map_or(0, |record| record.accepted.at(subframe).round() as u32)
     }
 
-    /// Lets old knowledge fade.
+    /// Lets old knowledge fade, if a sweep is due.
     pub(super) fn age(&mut self, subframe: i64) {
+        let elapsed = (subframe - self.aged).min(FORGET_AFTER) as f32;
+        if elapsed < SWEEP_SUBFRAMES {
+            return;
+        }
+        self.aged = subframe;
+        let (cost, kept) =
+            (self.cost_of_being_active(subframe), (-elapsed / FORGET_AFTER as f32).exp());
+        for record in self.records.values() {
+            if let (rate, Some(quiet)) = record.rate(None, subframe, cost) {
+                self.returns[quiet as usize].predicted += rate * elapsed;
+            }
+        }
+        for Returns { observed, predicted } in &mut self.returns {
+            (*observed, *predicted) = (*observed * kept, *predicted * kept);
+        }
         self.records.retain(|_, record| {
             subframe - record.sighted.subframe.max(record.accepted.subframe) < FORGET_AFTER
         });
@@ -220,6 +281,21 @@ impl History {
             .iter()
             .filter(|&size| share(size) > IN_USE_SHARE + f32::EPSILON)
             .collect()
+    }
+
+    fn newcomer_cost(&self, subframe: i64) -> f32 {
+        let rate = self.newcomers.at(subframe) / ACTIVITY_SUBFRAMES + LEAST_NEWCOMER_RATE;
+        COST_OF_A_NEWCOMER - rate.log2()
+    }
+
+    fn cost_of_being_active(&self, subframe: i64) -> f32 {
+        self.newcomer_cost(subframe) - STAY_SUBFRAMES.log2()
+    }
+
+    /// Where most RNTIs come once and never again, a quiet one is that much less likely to return.
+    fn return_factor(&self, quiet: Quiet) -> f32 {
+        let Returns { observed, predicted } = self.returns[quiet as usize];
+        ((observed + PRIOR_RETURNS) / (predicted + PRIOR_RETURNS)).min(1.0)
     }
 
     fn format_cost(&self, catalogue: &Catalogue, finding: &Finding) -> f32 {

@@ -15,3 +15,6 @@ pub(crate) use evidence::SoftBits;
 pub(crate) use finding::Finding;
 pub(crate) use queue::{DecisionQueue, Header};
 pub(crate) use rivals::corrected;
+
+#[cfg(test)]
+mod tests;

@@ -14,8 +14,6 @@ use crate::{Channel, Dci};
 /// Unless the caller asks otherwise, a DCI is accepted at odds of 2^7 to 1. Most are far beyond
 /// that. Only these count in the history, so that a lower threshold changes nothing about them.
 const USUAL_ODDS: f32 = 7.0;
-/// Subframes between sweeps of the history.
-const AGEING_INTERVAL: i64 = 1000;
 
 /// What is reported of a subframe besides its DCIs.
 #[derive(Clone, Copy, Debug)]
@@ -36,7 +34,6 @@ pub(crate) struct DecisionQueue {
     /// Each with the number of its findings.
     headers: VecDeque<(Header, usize)>,
     findings: VecDeque<Finding>,
-    next_ageing: i64,
     /// Subframes that begin here were in no lock, though that showed only later.
     gaps: Vec<Range<i64>>,
     ranked: Vec<(f32, Finding)>,
@@ -59,7 +56,6 @@ impl DecisionQueue {
             history: History::new(&settings.catalogue, now),
             headers: VecDeque::new(),
             findings: VecDeque::new(),
-            next_ageing: now,
             gaps: Vec::new(),
             ranked: Vec::new(),
         }
@@ -100,10 +96,7 @@ impl DecisionQueue {
         if self.gaps.iter().any(|gap| gap.contains(&header.sample)) {
             return None;
         }
-        if now >= self.next_ageing {
-            self.history.age(now);
-            self.next_ageing = now + AGEING_INTERVAL;
-        }
+        self.history.age(now);
         self.ranked.clear();
         let judged = findings.map(|it| (self.history.odds(&settings.catalogue, &it, now), it));
         self.ranked.extend(judged.filter(|&(odds, _)| odds > self.least_odds));

@@ -198,12 +198,9 @@ fn a_missing_or_empty_file_is_named() {
 }
 
 #[test]
+#[ignore = "needs ../shared"]
 fn the_shared_configurations_give_the_sizes_on_the_air() {
     let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../../shared/recordings");
-    if !folder.exists() {
-        eprintln!("skipped: {} is absent", folder.display());
-        return;
-    }
     for (name, bandwidth, size) in [
         ("stti-slot-4port", Bandwidth::Prb25, 23),
         ("stti-subslot-crs", Bandwidth::Prb50, 28),

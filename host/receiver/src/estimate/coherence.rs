@@ -9,6 +9,8 @@ use num_complex::Complex32;
 
 use crate::signal::{COMB_OFFSETS, vector};
 
+pub(super) const DELAY_PER_RADIAN_S: f64 = 1.0 / (TAU * COMB_OFFSETS as f64 * SUBCARRIER_HZ);
+
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Coherence {
     /// The sum of each pilot times the conjugate of the one below it. Its angle is the delay.
@@ -33,7 +35,7 @@ impl Coherence {
 
     /// How late the centroid of the echoes is, within 5.6 us either way.
     pub(crate) fn delay_s(&self) -> f64 {
-        -f64::from(self.lag.arg()) / (TAU * COMB_OFFSETS as f64 * SUBCARRIER_HZ)
+        -f64::from(self.lag.arg()) * DELAY_PER_RADIAN_S
     }
 
     /// About signal / (signal + noise) at the right timing, and about zero for anything else.

@@ -18,6 +18,8 @@ use crate::signal::{COMB_OFFSETS, Clock, FftBuffers, phasor};
 const LEAST_CONTINUITY: f32 = 0.3;
 /// The log-likelihood ratio at which the CRS are shown to end with the control region.
 const MBSFN_NATS: f32 = 12.0;
+/// Nothing is shown by CRS with more than this much noise on them, over their power.
+const CLEAR_NOISE: f32 = 1.0;
 
 impl<'a> Estimator<'a> {
     /// Estimates the channel for `symbols` of subframe `count`.
@@ -144,7 +146,10 @@ impl<'a> Estimator<'a> {
             let energy = vector::energy(sent);
             let data = (vector::energy(below) + vector::energy(above)) / groups as f32;
             let imbalance = (from_below * lead - from_above * lead.conj()).re / 2.0;
-            Leakage { imbalance, variance: data * energy / 8.0, energy }
+            // The data leaks into the pilots too, and through the filter takes back a part.
+            let net =
+                (energy - model.filters.noise_gain * data * groups as f32 / 2.0).max(0.3 * energy);
+            Leakage { imbalance, variance: data * energy / 8.0, energy: net }
         };
         rows.map(of_port).fold(Leakage::default(), Leakage::plus)
     }
@@ -158,7 +163,8 @@ impl<'a> Estimator<'a> {
         !always_whole.contains(&self.model.clock.time(self.count).subframe())
     }
 
-    /// The log-likelihood ratio that `symbol` lacks the CRS of the nearest others of its ports.
+    /// The log-likelihood ratio that `symbol` lacks the CRS of the nearest others of its ports;
+    /// negative if it is taken to have them.
     fn absence_nats(&self, symbol: i32) -> f32 {
         let first_port = |symbol: i32| self.model.ports_in(symbol).next().map(|(port, _)| port);
         let is_anchor =
@@ -172,11 +178,12 @@ impl<'a> Estimator<'a> {
             LEAST_CONTINUITY * signal - vector::correlate(&own.crs_estimate, earlier).re;
         // A fast channel does not repeat, but still passes the frequency filter where noise would not.
         let excess = vector::energy(&own.crs_estimate) - 3.0 * self.noise_in_estimate(symbol);
-        match excess > 0.2 * signal && shortfall > 0.0 {
-            true if self.model.is_fast() => -1.0,
-            true => 0.0,
-            false => shortfall * signal / variance,
+        if shortfall <= 0.0 || (excess > 0.2 * signal && self.model.is_fast()) {
+            return -1.0;
         }
+        // Under a stronger cell's control region, the earlier estimate can be mostly interference.
+        let is_clear = self.symbol(anchor).noise * earlier.len() as f32 <= CLEAR_NOISE * energy;
+        if is_clear && excess < 0.02 * signal { shortfall * signal / variance } else { 0.0 }
     }
 
     /// The energy of the noise that is left in a symbol's filtered CRS.

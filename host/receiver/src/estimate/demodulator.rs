@@ -2,6 +2,7 @@
 //!
 //! A synchronous cell is taken out on the grid, and any other in the time domain.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use num_complex::Complex32;
@@ -23,6 +24,11 @@ impl Replica {
         for (symbol, res) in self.filled() {
             self.ofdm.subtract_in_time(res, symbol, buffers, excerpt.first, &mut excerpt.samples);
         }
+    }
+
+    fn may_reach(&self, window: &Range<i64>) -> bool {
+        let start = |count: i64| self.ofdm.extent(count, 0).start;
+        start(self.count) < window.end && window.start < start(self.count + 1)
     }
 
     fn filled(&self) -> impl Iterator<Item = ((i64, i32), &[Complex32])> {
@@ -49,11 +55,6 @@ pub(crate) struct Demodulator<'a> {
 }
 
 impl<'a> Demodulator<'a> {
-    /// For the first antenna, with nothing cancelled.
-    pub(crate) fn plain(ofdm: &'a Arc<Ofdm>, baseband: &'a dyn Baseband) -> Self {
-        Self { ofdm, baseband, antennas: 1, cancelled: &[] }
-    }
-
     /// Fills `out` with the central subcarriers of `symbol`: by antenna, then comb offset.
     pub(crate) fn receive(
         &self,
@@ -63,7 +64,7 @@ impl<'a> Demodulator<'a> {
     ) {
         let window = self.ofdm.fft_window(symbol.0, symbol.1);
         let (mut on_grid, mut in_time) = (Vec::new(), Vec::new());
-        for &replica in self.cancelled {
+        for &replica in self.cancelled.iter().filter(|replica| replica.may_reach(&window)) {
             for (other, res) in replica.filled() {
                 let extent = replica.ofdm.extent(other.0, other.1);
                 if extent.start < window.end && window.start < extent.end {

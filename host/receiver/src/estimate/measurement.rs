@@ -85,6 +85,12 @@ impl Measurement {
         (powers + self.leakage.variance + self.progress.rotation.norm_sqr()).is_finite()
     }
 
+    /// How much of the channel in the first CRS symbol is still there in the second, up to 1.
+    pub(crate) fn continuity(&self) -> Option<f32> {
+        let Progress { rotation, energy, .. } = self.progress;
+        (energy > 0.0).then(|| rotation.re / energy)
+    }
+
     pub(crate) fn snr_db(&self) -> f32 {
         snr_db(self.signal, self.noise)
     }

@@ -75,6 +75,11 @@ impl CellModel {
         self.signal
     }
 
+    /// The mean power of the noise and interference on a CRS.
+    pub(crate) fn noise(&self) -> f32 {
+        self.noise
+    }
+
     /// Downlink, special or uplink. Of an unknown TDD configuration, only what all have in common
     /// counts as downlink.
     pub(crate) fn kind(&self, count: i64) -> SubframeKind {

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use goshawk_lte::CyclicPrefix;
 use num_complex::Complex32;
 
-use super::coherence::Coherence;
+use super::coherence::{Coherence, DELAY_PER_RADIAN_S};
 use super::measurement::{Leakage, Measurement};
 use super::model::{CellModel, second_crs_symbol};
 use super::profile::{BINS, Statistics};
@@ -25,17 +25,33 @@ pub(crate) struct LoopGains {
     integral: f64,
     frequency: f64,
     statistics: f32,
+    /// The errors in timing and in frequency that are to be expected. A measurement that is less
+    /// certain than that counts for less.
+    expected: (f64, f64),
 }
 
 impl LoopGains {
     /// Takes everything from one long stretch.
-    pub(crate) const TRAINING: Self =
-        Self { timing: 1.0, slope: 1.0, integral: 0.0, frequency: 1.0, statistics: 1.0 };
-    /// The same where the clock rate is known already: all cells share the radio's error.
-    pub(crate) const TRAINING_AT_KNOWN_RATE: Self = Self { slope: 0.0, ..Self::TRAINING };
+    pub(crate) const TRAINING: Self = Self {
+        timing: 1.0,
+        slope: 1.0,
+        integral: 0.0,
+        frequency: 1.0,
+        statistics: 1.0,
+        expected: (2e-6, 1000.0),
+    };
+    /// The same beside a known cell: all cells share the radio's errors.
+    pub(crate) const TRAINING_AT_KNOWN_RATE: Self =
+        Self { slope: 0.0, expected: (0.25e-6, 150.0), ..Self::TRAINING };
     /// Follows a cell from one short stretch to the next.
-    pub(crate) const TRACKING: Self =
-        Self { timing: 0.6, slope: 0.0, integral: 0.1, frequency: 0.6, statistics: 0.3 };
+    pub(crate) const TRACKING: Self = Self {
+        timing: 0.6,
+        slope: 0.0,
+        integral: 0.1,
+        frequency: 0.6,
+        statistics: 0.3,
+        expected: (0.6e-6, 200.0),
+    };
 }
 
 impl CellModel {
@@ -74,9 +90,8 @@ impl CellModel {
         self.adapt_timing(measurements, gains);
         let leakage =
             measurements.iter().map(|it| it.leakage).fold(Leakage::default(), Leakage::plus);
-        // What other cells add repeats in every frame, and does not average out.
-        let deviation_hz =
-            leakage.deviation_hz() * (measurements.len() as f32 / 10.0).max(1.0).sqrt();
+        let repetition = repetition(measurements.len());
+        let deviation_hz = repetition * leakage.deviation_hz();
         let coarse_hz = leakage.frequency_error_hz();
         self.clock.frequency_hz += if coarse_hz.abs() > AMBIGUOUS_HZ.max(4.0 * deviation_hz) {
             f64::from(coarse_hz.clamp(-7500.0, 7500.0))
@@ -84,7 +99,15 @@ impl CellModel {
             // The rotation would lock to one side of the Doppler spectrum, or to nothing.
             f64::from(gains.statistics * coarse_hz.clamp(-AMBIGUOUS_HZ, AMBIGUOUS_HZ))
         } else {
-            gains.frequency * f64::from(rotation.arg()) / (TAU * self.crs_spacing_s())
+            let in_hz = |angle: f32| f64::from(angle) / (TAU * self.crs_spacing_s());
+            let across = |it: &&Measurement| {
+                (it.progress.rotation * Complex32::cis(-rotation.arg())).im.powi(2)
+            };
+            let scatter = measurements.iter().map(across).sum::<f32>().sqrt()
+                / rotation.norm().max(f32::MIN_POSITIVE);
+            gains.frequency
+                * trust(in_hz(repetition * scatter), gains.expected.1)
+                * in_hz(rotation.arg())
         };
         let statistics = Statistics::of(&self.delays);
         self.filters =
@@ -97,9 +120,10 @@ impl CellModel {
         let slope = TimingError::of(early).zip(TimingError::of(late));
         let slope = slope.map_or(0.0, |(early, late)| early.slope_to(late));
         let lever = TimingError::SHORTEST_LEVER.max(measurements.len() as f64);
-        let stretch = gains.slope * slope + gains.integral * whole.late_s / lever;
+        let late_s = whole.late_s * trust(whole.deviation_s, gains.expected.0);
+        let stretch = gains.slope * slope + gains.integral * late_s / lever;
         let rate_hz = self.clock.period * 1e3;
-        self.clock.correct(whole.count, gains.timing * whole.late_s * rate_hz, stretch * rate_hz);
+        self.clock.correct(whole.count, gains.timing * late_s * rate_hz, stretch * rate_hz);
     }
 
     /// From a slot's first CRS symbol to its second.
@@ -110,11 +134,23 @@ impl CellModel {
     }
 }
 
+/// What other cells add repeats in every frame, so that a mean over more is no better: the factor on
+/// the deviation of one over `subframes`.
+fn repetition(subframes: usize) -> f32 {
+    (subframes as f32 / 10.0).max(1.0).sqrt()
+}
+
+/// The Wiener weight of a measurement.
+fn trust(deviation: f64, expected: f64) -> f64 {
+    1.0 / (1.0 + (deviation / expected).powi(2))
+}
+
 /// How late the centroid of the echoes was, around which subframe.
 #[derive(Clone, Copy)]
 struct TimingError {
     count: f64,
     late_s: f64,
+    deviation_s: f64,
 }
 
 impl TimingError {
@@ -128,6 +164,8 @@ impl TimingError {
         (significance > 3.0).then(|| Self {
             count: counts / measurements.len() as f64,
             late_s: coherence.delay_s(),
+            deviation_s: f64::from(repetition(measurements.len()) / significance)
+                * DELAY_PER_RADIAN_S,
         })
     }
 

@@ -13,3 +13,6 @@ pub(crate) use plan::{
     CarrierStep, CellId, CellStep, ControlMap, ControlPlan, GridRequest, Keep, KnownBits, Rebuild,
     Region, StepPlan, SubframeStep,
 };
+
+#[cfg(test)]
+mod tests;

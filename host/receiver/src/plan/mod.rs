@@ -14,3 +14,6 @@ pub(crate) use pdcch::{Occupancy, PdcchPlan};
 pub(crate) use place::Place;
 pub(crate) use settings::Settings;
 pub(crate) use spdcch::SetPlan;
+
+#[cfg(test)]
+mod tests;

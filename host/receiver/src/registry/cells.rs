@@ -145,6 +145,7 @@ impl<'a> Registry<'a> {
         match review.upset {
             Some(Upset::Jumped(sample)) => self.note_jump(id, sample),
             Some(Upset::Vanished(sample)) => {
+                self.departures.push(self.records[index].detection.clone());
                 let is_dark = self.records.iter().all(|it| it.state != State::Tracked);
                 self.blackout =
                     self.blackout.or((is_dark && dwell.end.is_none()).then_some(sample));
@@ -189,7 +190,7 @@ impl<'a> Registry<'a> {
         self.blackout.take()
     }
 
-    /// The cells that have gone since the last call.
+    /// The cells that have vanished or gone since the last call.
     pub(crate) fn take_departures(&mut self) -> Vec<Detection> {
         mem::take(&mut self.departures)
     }

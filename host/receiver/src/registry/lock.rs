@@ -16,9 +16,8 @@ const FAINTEST: f32 = 1.2;
 const MEMORY: i64 = 120;
 /// Where no search has seen a cell, it is heard at this many deviations and this share of the usual.
 const ONSET: (f32, f32) = (6.0, 0.3);
-/// The mean and the standard deviation of the PCFICH's best agreement on noise.
-const PCFICH_ON_NOISE: f32 = 0.2;
-const PCFICH_DEVIATION: f32 = 0.2;
+/// A cell that keeps this share of its usual coherence, and this much at least, is in no fade.
+const UNFADED: (f32, f32) = (0.3, 0.25);
 /// The step in frequency that is tested for, and what Doppler shifts add to the noise on it.
 const STEP_HZ: f32 = 2000.0;
 const DOPPLER_HZ: f32 = 400.0;
@@ -34,13 +33,57 @@ pub(super) struct Trouble {
     pub(super) first: usize,
     /// The sample at which it began, which may be earlier.
     pub(super) since: i64,
-    /// Whether the CRS are missing. Any other trouble is a mere doubt.
-    pub(super) is_absence: bool,
+    pub(super) kind: TroubleKind,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum TroubleKind {
+    /// The CRS are missing.
+    Absence,
+    /// The CRS are clear and yet the PCFICH is not, as 45 kHz off, where the ports change places.
+    Impostor,
+    /// It counts only if a search finds the cell changed.
+    Doubt,
+}
+
+/// A value that is about its usual one while a cell is in lock.
+struct Indicator {
+    read: fn(&Observation) -> Option<f32>,
+    deviation: f32,
+    usual: Option<f32>,
+}
+
+impl Indicator {
+    /// The PCFICH's agreement beyond what noise gives. A jump of a multiple of 11.1 us takes that
+    /// away, and leaves the CRS coherent.
+    const PCFICH: Self = Self { read: |it| Some(it.pcfich? - 0.2), deviation: 0.2, usual: None };
+    /// Most steps in frequency turn the channel between one CRS symbol and the next.
+    const CONTINUITY: Self =
+        Self { read: |it| it.measurement.continuity(), deviation: 0.25, usual: None };
+
+    fn learn(&mut self, run: &[&Observation]) {
+        let values = || run.iter().filter_map(|it| (self.read)(it));
+        let mean = values().reduce(|a, b| a + b).map(|sum| sum / values().count() as f32);
+        let follow =
+            |usual: f32| values().fold(usual, |usual, value| usual + ADAPTATION * (value - usual));
+        self.usual = self.usual.map(follow).or(mean);
+    }
+
+    /// The index from which it has collapsed to the end of `run`.
+    fn collapse(&self, run: &[&Observation]) -> Option<usize> {
+        let mut closing =
+            run.iter().enumerate().rev().filter_map(|(index, it)| Some((index, (self.read)(it)?)));
+        let (len, _) = collapse(closing.clone().map(|it| it.1), self.usual?, self.deviation)?;
+        Some(closing.nth(len - 1)?.0)
+    }
 }
 
 pub(super) struct LockMonitor {
     usual_coherence: f32,
-    usual_pcfich: Option<f32>,
+    pcfich: Indicator,
+    continuity: Indicator,
+    /// Whether its CRS have been coherent without it, so that only a search can vouch for it.
+    pub(super) has_impostor: bool,
     /// The count, the sample and the coherence of the latest subframes in lock.
     recent: VecDeque<(i64, i64, Coherence)>,
     ignores_doubt_until: i64,
@@ -54,7 +97,9 @@ impl LockMonitor {
     pub(super) fn new(usual_coherence: f32) -> Self {
         Self {
             usual_coherence,
-            usual_pcfich: None,
+            pcfich: Indicator::PCFICH,
+            continuity: Indicator::CONTINUITY,
+            has_impostor: false,
             recent: VecDeque::new(),
             ignores_doubt_until: i64::MIN,
             suspected_jump: None,
@@ -66,6 +111,9 @@ impl LockMonitor {
     /// vouches for it, it is heard unless it is clearly absent.
     pub(super) fn onset(&self, run: &[&Observation], is_vouched: bool) -> Option<usize> {
         let coherences = run.iter().map(|it| it.measurement.coherence);
+        if self.has_impostor {
+            return None;
+        }
         if is_vouched {
             return Some(self.absent_run(coherences).unwrap_or(0))
                 .filter(|&first| first < run.len());
@@ -81,7 +129,8 @@ impl LockMonitor {
 
     /// Checks `run`, the subframes after those that were accepted.
     pub(super) fn trouble(&mut self, run: &[&Observation]) -> Option<Trouble> {
-        let doubt = |first: usize| Trouble { first, since: run[first].sample, is_absence: false };
+        let doubt =
+            |first: usize| Trouble { first, since: run[first].sample, kind: TroubleKind::Doubt };
         let suspected =
             self.suspected_jump.and_then(|at| run.iter().position(|it| it.sample >= at));
         self.suspected_jump.take_if(|_| suspected.is_some());
@@ -91,7 +140,11 @@ impl LockMonitor {
             self.recent.iter().map(|&(_, sample, it)| (sample, it)).chain(fresh).rev();
         if let Some(len) = self.absent_run(latest_first.clone().map(|(_, coherence)| coherence)) {
             let since = latest_first.clone().nth(len - 1)?.0;
-            return Some(Trouble { first: run.len().saturating_sub(len), since, is_absence: true });
+            return Some(Trouble {
+                first: run.len().saturating_sub(len),
+                since,
+                kind: TroubleKind::Absence,
+            });
         }
         let misnumbered = run.iter().position(|it| it.contradicts_mib).map(|first| {
             // Whole frames can have gone missing at any time since the last good frame number.
@@ -101,31 +154,39 @@ impl LockMonitor {
             let since = numbered.map(|index| run[index + 1].sample).or(self.unnumbered_from);
             Trouble { since: since.unwrap_or(run[first].sample), ..doubt(first) }
         });
-        let garbled = self.garbled_run(run).max(detuned_run(run)).map(|len| doubt(run.len() - len));
+        let garbled = self.pcfich.collapse(run).map(|first| {
+            let coherence: Coherence = run[first..].iter().map(|it| it.measurement.coherence).sum();
+            let is_unfaded = coherence.value() > UNFADED.1.max(UNFADED.0 * self.usual_coherence);
+            Trouble {
+                kind: if is_unfaded { TroubleKind::Impostor } else { TroubleKind::Doubt },
+                ..doubt(first)
+            }
+        });
+        let detuned = self
+            .continuity
+            .collapse(run)
+            .or(detuned_run(run).map(|len| run.len() - len))
+            .map(doubt);
         let is_open = run.last()?.measurement.count > self.ignores_doubt_until;
-        garbled.or(misnumbered).filter(|_| is_open).or(suspected.map(doubt))
+        garbled.or(detuned).or(misnumbered).filter(|_| is_open).or(suspected.map(doubt))
     }
 
     /// Notes that a search found nothing wrong where `trouble` was, up to subframe `count`.
     pub(super) fn dismiss(&mut self, trouble: Trouble, count: i64) {
         self.ignores_doubt_until = count + DOUBT_PAUSE;
-        if trouble.is_absence {
+        if trouble.kind == TroubleKind::Absence {
             self.usual_coherence *= 0.7;
         }
     }
 
     /// Learns from subframes that were in lock.
     pub(super) fn accept(&mut self, run: &[&Observation], is_first_of_frame: impl Fn(i64) -> bool) {
-        let pcfich = || run.iter().filter_map(|it| it.pcfich);
-        let mean = pcfich().reduce(|a, b| a + b).map(|sum| sum / pcfich().count() as f32);
-        self.usual_pcfich = self.usual_pcfich.or(mean);
+        self.pcfich.learn(run);
+        self.continuity.learn(run);
         for observation in run {
             let (count, coherence) =
                 (observation.measurement.count, observation.measurement.coherence);
             self.usual_coherence += ADAPTATION * (coherence.value() - self.usual_coherence);
-            if let Some((usual, value)) = self.usual_pcfich.as_mut().zip(observation.pcfich) {
-                *usual += ADAPTATION * (value - *usual);
-            }
             if self.recent.back().is_some_and(|&(before, ..)| is_first_of_frame(before)) {
                 self.unnumbered_from = Some(observation.sample);
             }
@@ -137,7 +198,9 @@ impl LockMonitor {
 
     /// Forgets the subframes so far, since the lock was lost.
     pub(super) fn restart(&mut self) {
-        *self = Self { usual_pcfich: self.usual_pcfich, ..Self::new(self.usual_coherence) };
+        self.recent.clear();
+        (self.ignores_doubt_until, self.suspected_jump, self.unnumbered_from) =
+            (i64::MIN, None, None);
     }
 
     /// Has the timing checked from `sample` on.
@@ -152,13 +215,6 @@ impl LockMonitor {
         let (len, mean) = collapse(coherences.map(|it| it.value()), usual, deviation)?;
         // What another cell's CRS add repeats in every frame, and does not average out.
         (mean < ABSENT_SHARE * usual + 1.5 * deviation / (len.min(10) as f32).sqrt()).then_some(len)
-    }
-
-    /// How many of the last subframes have no PCFICH. A jump of a multiple of 11.1 us leaves the
-    /// CRS coherent.
-    fn garbled_run(&self, run: &[&Observation]) -> Option<usize> {
-        let excess = run.iter().rev().map_while(|it| Some(it.pcfich? - PCFICH_ON_NOISE));
-        Some(collapse(excess, self.usual_pcfich? - PCFICH_ON_NOISE, PCFICH_DEVIATION)?.0)
     }
 }
 

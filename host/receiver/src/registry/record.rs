@@ -163,7 +163,7 @@ impl Record {
     /// Goes on from the sample `from` with what a search has found of it.
     pub(super) fn adopt(&mut self, detection: Detection, from: i64) {
         self.next = detection.model.clock.whole_subframes(&(from..from)).start;
-        self.detection = detection;
+        (self.detection, self.lock.has_impostor) = (detection, false);
     }
 
     /// It is not seen again before the sample `end`.

@@ -5,7 +5,7 @@ use std::ops::Range;
 use goshawk_lte::SubframeKind;
 
 use super::directory::Directory;
-use super::lock::Trouble;
+use super::lock::{Trouble, TroubleKind};
 use super::record::{Record, Role, State};
 use crate::estimate::LoopGains;
 use crate::front_end::Observation;
@@ -79,6 +79,7 @@ impl Record {
             let (from, was_tracked) = (run[trouble.first].sample, self.state == State::Tracked);
             self.lose(trouble.since);
             let Some(found) = found else {
+                self.lock.has_impostor |= trouble.kind == TroubleKind::Impostor;
                 review.upset = was_tracked.then_some(Upset::Vanished(from));
                 continue;
             };
@@ -107,7 +108,7 @@ impl Record {
             _ => self.lock.onset(run, self.is_vouched(run)),
         };
         let Some(onset) = onset else {
-            let trouble = Trouble { first: 0, since: run[0].sample, is_absence: true };
+            let trouble = Trouble { first: 0, since: run[0].sample, kind: TroubleKind::Absence };
             return (&[], Some((trouble, reacquire(&self.detection, trouble.since))));
         };
         let Some(mut trouble) = self.lock.trouble(&run[onset..]) else {
@@ -116,10 +117,9 @@ impl Record {
         trouble.first += onset;
         let first = run[trouble.first];
         let found = reacquire(&self.detection, first.sample);
-        if found
-            .as_ref()
-            .map_or(!trouble.is_absence, |it| self.agrees_with(it, first.measurement.count))
-        {
+        if found.as_ref().map_or(trouble.kind == TroubleKind::Doubt, |it| {
+            self.agrees_with(it, first.measurement.count)
+        }) {
             self.lock.dismiss(trouble, self.next);
             return (&run[onset..], None);
         }

@@ -8,9 +8,9 @@ use super::mib::{self, DecodedMib};
 use super::references::References;
 use super::span::Span;
 use super::sss::Identity;
-use super::stretch;
 use super::train::{measure, train};
 use super::view::View;
+use super::{cancel, stretch};
 use crate::Options;
 use crate::estimate::{CellModel, LoopGains};
 use crate::signal::{Clock, widest_held};
@@ -18,6 +18,8 @@ use crate::signal::{Clock, widest_held};
 /// Standard deviations of CRS coherence that make it worth reading a MIB, and that confirm a cell.
 const PROMISING: f32 = 3.0;
 const CONFIRMED: f32 = 5.0;
+/// Less confirms a MIB in a single frame, where the CRS of other cells cannot add up.
+const CONFIRMED_IN_ONE_FRAME: f32 = 3.5;
 /// With this coherence, about 3 dB, any real MIB would have been read.
 const CLEAR_WITHOUT_MIB: f32 = 0.65;
 
@@ -80,9 +82,11 @@ impl Sighting {
         let (cell, frequency_hz) = (self.cell(options), self.clock.frequency_hz);
         let bandwidth = widest_held(cell.bandwidth, frequency_hz, span.rate_hz());
         let model = CellModel::new(Cell { bandwidth, ..cell }, self.clock);
-        let sibling = known.iter().find(|known| known.is_at(frequency_hz));
+        let siblings = known.iter().filter(|known| known.is_at(frequency_hz));
         span.with_carrier(&self.clock, bandwidth, |view| {
-            acquire((cell, mib), model, view, sibling, options, gains)
+            let replicas = cancel::references(siblings.clone(), bandwidth, view);
+            let view = View { cancelled: &replicas.iter().collect::<Vec<_>>(), ..view };
+            acquire((cell, mib), model, view, siblings.clone().next(), options, gains)
         })
     }
 }
@@ -109,13 +113,13 @@ fn acquire(
     options: &Options,
     gains: LoopGains,
 ) -> Option<Detection> {
-    let measurements = measure(&model, view);
+    let (measurements, whole) = (measure(&model, view), view.span);
     let steady = stretch::steady(&measurements);
     let start_of =
         |index: usize, later: i64| model.clock.start(measurements[index].count + later) as i64;
-    let start = if steady.start == 0 { view.span.start } else { start_of(steady.start, 0) };
+    let start = if steady.start == 0 { whole.start } else { start_of(steady.start, 0) };
     let end =
-        if steady.end == measurements.len() { view.span.end } else { start_of(steady.end - 1, 1) };
+        if steady.end == measurements.len() { whole.end } else { start_of(steady.end - 1, 1) };
     let view = View { span: &(start..end), ..view };
     model.adapt(&measurements[steady].iter().collect::<Vec<_>>(), gains);
 
@@ -124,7 +128,9 @@ fn acquire(
         Some(_) => references.of_port(0),
         None => references.of_ring(model.cell.bandwidth),
     };
-    if references.of_port(0).significance() < CONFIRMED || outermost.significance() < PROMISING {
+    let is_one_frame = (whole.end - whole.start) as f64 <= 11.0 * model.clock.period;
+    let confirmed = if is_one_frame && mib.is_some() { CONFIRMED_IN_ONE_FRAME } else { CONFIRMED };
+    if references.of_port(0).significance() < confirmed || outermost.significance() < PROMISING {
         return None;
     }
     let mut is_tdd_shown = false;

@@ -7,7 +7,7 @@ use goshawk_lte::sequence::Gold;
 use goshawk_lte::{Payload, Ports, SubframeTime};
 
 use super::view::View;
-use crate::estimate::{CellModel, Demodulator, Estimator, Scratch};
+use crate::estimate::{CellModel, Estimator, Scratch};
 
 /// The circular buffer of a MIB.
 const CODED_BITS: usize = 3 * (MIB_BITS + CRC_BITS);
@@ -67,7 +67,7 @@ fn demodulate(model: &CellModel, view: View<'_>, frames: &[i64]) -> Vec<Vec<f32>
     let symbols = model.cell.cp.symbols_per_slot()..model.cell.cp.symbols_per_slot() + 4;
     let (ofdm, mut scratch) = (model.ofdm(view.tuning), Scratch::default());
     let frame = |&count: &i64| {
-        let input = Demodulator::plain(&ofdm, view.baseband);
+        let input = view.demodulator(&ofdm);
         let (mut estimator, _) =
             Estimator::new(model, input, (count, symbols.clone()), &mut scratch);
         symbols.clone().for_each(|symbol| estimator.weigh(symbol));

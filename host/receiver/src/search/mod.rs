@@ -19,3 +19,6 @@ mod view;
 pub(crate) use detection::Detection;
 pub(crate) use schedule::{CellSearch, SCAN_PERIOD_S, Situation};
 pub(crate) use span::THOROUGH_S;
+
+#[cfg(test)]
+mod tests;

@@ -54,7 +54,7 @@ struct Scratch {
 impl PssSearch {
     /// Takes up to `half_frames` of `half_frame` samples each from the start of the span.
     pub(super) fn new(view: View<'_>, half_frame: f64, half_frames: usize) -> Self {
-        let View { baseband, tuning, span } = view;
+        let View { baseband, tuning, span, .. } = view;
         let rate_hz = tuning.rate_hz * tuning.ratio;
         let forward = Fft::forward(segment_len(rate_hz));
         let held = ((span.end - span.start) as f64 / half_frame + 0.5) as usize;

@@ -12,8 +12,9 @@ const WEAK_BELOW_DB: f32 = 8.0;
 const WEAK_S: f64 = 0.041;
 /// The PSS is looked for at these offsets from the old frequency.
 const OFFSETS_HZ: [f64; 3] = [0.0, -5e3, 5e3];
-/// The old frequency is kept unless the SSS, and then the CRS, differ from it by more than these.
-const FREQUENCY_DOUBT_HZ: (f64, f64) = (2500.0, 400.0);
+/// The old frequency is kept unless the PSS or the SSS, and then the CRS, differ from it by more
+/// than these.
+const FREQUENCY_DOUBT_HZ: (f64, f64) = (1200.0, 400.0);
 
 /// Looks at the start of `span`, under the `stronger` cells on its carrier.
 pub(super) fn reacquire(
@@ -48,8 +49,13 @@ fn sight(span: &Span<'_>, known: &Detection, stronger: &[Detection]) -> Option<S
         stronger.iter().take(1).flat_map(|it| synchronous_peaks(&it.model, span.samples.start)),
     );
     peaks.retain(|peak| peak.sector == pci.sector());
-    let beacons =
-        peaks.iter().map(|&peak| view.align(Beacon { peak, period: old.period }, &[0.0]).0);
+    let beacons = peaks.iter().flat_map(|&peak| {
+        let mut beacon = view.align(Beacon { peak, period: old.period }, &[0.0]).0;
+        let tuned = view.tune(beacon);
+        beacon.peak.frequency_hz = old.frequency_hz;
+        let has_moved = (tuned.peak.frequency_hz - old.frequency_hz).abs() > FREQUENCY_DOUBT_HZ.0;
+        has_moved.then_some(tuned).into_iter().chain([beacon])
+    });
     let identities = beacons.flat_map(|beacon| view.identify(beacon));
     let keep_old = |frequency_hz: &mut f64, doubt_hz: f64| {
         if (*frequency_hz - old.frequency_hz).abs() < doubt_hz {

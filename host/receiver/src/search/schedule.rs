@@ -19,9 +19,15 @@ pub(crate) const SCAN_PERIOD_S: f64 = 0.2;
 const SCANS_PER_TURN: i64 = 5;
 /// Carriers that are still scanned after their cells have gone.
 const REMEMBERED_CARRIERS: usize = 8;
-/// The signal can ask for sweeps of the recording's whole width at this rate, and for this many at once.
-const SWEEPS_PER_S: f64 = 0.25;
+/// The signal can ask for sweeps of this much spectrum a second, which is about a tenth of a core,
+/// and for this many of the recording's whole width at once.
+const SWEPT_HZ_PER_S: f64 = 8e6;
 const MOST_SWEEPS: f64 = 3.0;
+/// A departed cell may have hidden others this far beside it.
+const HIDDEN_HZ: f64 = 1e6;
+/// A carrier is examined at length once its noise is this many times the highest lately, which
+/// fades by the second factor with each scan.
+const NOISE_RISE: (f32, f32) = (1.6, 0.97);
 
 /// What a search must know of the cells and the radio.
 pub(crate) struct Situation<'a> {
@@ -47,7 +53,9 @@ pub(crate) struct CellSearch<'a> {
     /// Where the last scan began, and where the last search ended.
     scanned: i64,
     searched: i64,
-    /// The sweeps that may be spent, and the sample up to which they have accrued.
+    /// The highest noise lately on each known carrier.
+    noise: Vec<(f64, f32)>,
+    /// The spectrum that may be swept, and the sample up to which that has accrued.
     allowance: (f64, i64),
     diagnosis: Option<String>,
 }
@@ -64,7 +72,8 @@ impl<'a> CellSearch<'a> {
             remembered_hz: VecDeque::new(),
             scanned: 0,
             searched: 0,
-            allowance: (MOST_SWEEPS, 0),
+            noise: Vec::new(),
+            allowance: (f64::INFINITY, 0),
             diagnosis: None,
         }
     }
@@ -106,7 +115,7 @@ impl<'a> CellSearch<'a> {
         sample: i64,
         now: &Situation<'_>,
     ) -> Vec<Detection> {
-        if !self.spend(input.window, sample, 1.0) {
+        if !self.spend(input.window, sample, input.window.rate_hz()) {
             return Vec::new();
         }
         self.find(input, &long_span(input.window, sample, now), now, &self.thorough(now), &[])
@@ -117,7 +126,9 @@ impl<'a> CellSearch<'a> {
         self.remembered_hz.retain(|&hz| !gone.is_at(hz));
         self.remembered_hz.push_front(gone.frequency_hz());
         self.remembered_hz.truncate(REMEMBERED_CARRIERS);
-        self.due_hz.push(mirrored(gone.band_hz(), self.is_mirrored == Some(true)));
+        let Range { start, end } = gone.band_hz();
+        self.due_hz
+            .push(mirrored(start - HIDDEN_HZ..end + HIDDEN_HZ, self.is_mirrored == Some(true)));
     }
 
     /// Scans from `sample` on, if that is due or the spectrum has changed.
@@ -144,7 +155,10 @@ impl<'a> CellSearch<'a> {
         let is_routine =
             is_last || number(sample) > number(self.scanned) || !self.due_hz.is_empty();
         let long = long_span(window, sample, now);
-        let quick = sample..long.end.min(sample + window.samples(QUICK_S));
+        let quick = match window.samples(QUICK_S) {
+            len if is_last => (long.end - len).max(sample)..long.end,
+            len => sample..long.end.min(sample + len),
+        };
         if !is_routine || 2 * window.missing_in(&quick) > quick.end - quick.start {
             return Vec::new();
         }
@@ -152,9 +166,9 @@ impl<'a> CellSearch<'a> {
         let (number, is_new_period) = (number(sample), number(sample) > number(self.scanned));
         self.scanned = sample;
         let mut bands_hz = mem::take(&mut self.due_hz);
-        bands_hz
-            .retain(|band| self.spend(window, sample, (band.end - band.start) / window.rate_hz()));
+        bands_hz.retain(|band| self.spend(window, sample, band.end - band.start));
         let turn = match now.known {
+            [] if is_last => Some(0),
             _ if !is_new_period => None,
             [] => Some(number as usize - 1),
             _ => (number % SCANS_PER_TURN == 0).then_some((number / SCANS_PER_TURN) as usize),
@@ -168,11 +182,12 @@ impl<'a> CellSearch<'a> {
             _ => &[false],
         };
         let glimpsed = self.find(input, &quick, now, &scope, mirrors);
-        if glimpsed.is_empty() {
+        let mut carriers_hz = self.noisier_carriers(now.known);
+        carriers_hz.extend(glimpsed.iter().map(Detection::frequency_hz));
+        if carriers_hz.is_empty() {
             return glimpsed;
         }
         // A longer span measures them better, and the first cells tend to come together.
-        let carriers_hz = glimpsed.iter().map(Detection::frequency_hz).collect();
         let scope = Scope { is_thorough: now.known.is_empty(), carriers_hz, ..self.thorough(now) };
         let mut found = self.find(input, &long, now, &scope, &[]);
         for glimpsed in glimpsed {
@@ -248,13 +263,29 @@ impl<'a> CellSearch<'a> {
         }
     }
 
-    /// Whether `sweeps` of the whole recording can be afforded at `sample`.
-    fn spend(&mut self, window: &Window, sample: i64, sweeps: f64) -> bool {
+    /// The known carriers on which something has come on.
+    fn noisier_carriers(&mut self, known: &[Detection]) -> Vec<f64> {
+        let (before, mut noisier) = (mem::take(&mut self.noise), Vec::new());
+        for cell in known {
+            if !self.noise.iter().any(|&(hz, _)| cell.is_at(hz)) {
+                let noise = cell.model.noise();
+                let highest =
+                    before.iter().find(|&&(hz, _)| cell.is_at(hz)).map_or(noise, |it| it.1);
+                let has_risen = noise > NOISE_RISE.0 * highest;
+                noisier.extend(has_risen.then(|| cell.frequency_hz()));
+                self.noise.push((cell.frequency_hz(), noise.max(NOISE_RISE.1 * highest)));
+            }
+        }
+        noisier
+    }
+
+    /// Whether a sweep of `width_hz` can be afforded at `sample`.
+    fn spend(&mut self, window: &Window, sample: i64, width_hz: f64) -> bool {
         let (left, since) = self.allowance;
-        let accrued = (sample - since).max(0) as f64 / window.rate_hz() * SWEEPS_PER_S;
-        let left = (left + accrued).min(MOST_SWEEPS);
-        self.allowance = (if sweeps <= left { left - sweeps } else { left }, sample.max(since));
-        sweeps <= left
+        let accrued = (sample - since).max(0) as f64 / window.rate_hz() * SWEPT_HZ_PER_S;
+        let left = (left + accrued).min(MOST_SWEEPS * window.rate_hz().max(SWEPT_HZ_PER_S));
+        self.allowance = (if width_hz <= left { left - width_hz } else { left }, sample.max(since));
+        width_hz <= left
     }
 }
 

@@ -36,7 +36,7 @@ pub(super) struct Centre {
 
 impl Centre {
     pub(super) fn view(&self) -> View<'_> {
-        View { baseband: &self.excerpt, tuning: self.tuning, span: &self.samples }
+        View::new(&self.excerpt, self.tuning, &self.samples)
     }
 }
 
@@ -61,7 +61,7 @@ impl<'a> Span<'a> {
     }
 
     pub(super) fn whole(&self) -> View<'_> {
-        View { baseband: &self.input, tuning: self.input.tuning(), span: &self.samples }
+        View::new(&self.input, self.input.tuning(), &self.samples)
     }
 
     pub(super) fn centre(&self, frequency_hz: f64, known: &[Detection]) -> Centre {
@@ -93,7 +93,7 @@ impl<'a> Span<'a> {
             Some(resampler) => Spectra::new(resampler, &self.input, &self.samples).extract(&band),
             None => self.spectra().extract(&band),
         };
-        look(View { baseband: &excerpt, tuning: band.tuning(), span: &self.samples })
+        look(View::new(&excerpt, band.tuning(), &self.samples))
     }
 
     fn spectra(&self) -> &Spectra<'a> {

@@ -10,6 +10,10 @@ use crate::estimate::{Coherence, Measurement};
 /// A cell is absent where its coherence is under this share of the best run's, beyond chance.
 const ABSENT_SHARE: f32 = 0.25;
 const ABSENT_NATS: f32 = 20.0;
+/// Under this many deviations, the best run may be chance.
+const CLEAR: f32 = 8.0;
+/// The best run is at least a half frame, since interference can favour a single subframe.
+const LEAST_RUN: usize = 5;
 /// A jump in timing counts from this size, if a line with it leaves this share of the error of one
 /// without. Fading moves the timing too, but smoothly.
 const LEAST_JUMP_S: f64 = 0.15e-6;
@@ -32,12 +36,19 @@ fn present(measurements: &[Measurement]) -> Range<usize> {
     measurements.iter().for_each(|it| sums.push(sums[sums.len() - 1] + it.coherence.value()));
     let sum = |run: &Range<usize>| sums[run.end] - sums[run.start];
     let significance = |run: &Range<usize>| sum(run) / (run.len() as f32).sqrt();
-    let runs = (0..all).flat_map(|start| (start + 1..=all).map(move |end| start..end));
+    let runs =
+        (0..all).flat_map(|start| (start + LEAST_RUN.min(all)..=all).map(move |end| start..end));
     let Some(best) = runs.max_by(|a, b| significance(a).total_cmp(&significance(b))) else {
         return 0..0;
     };
-    let (level, deviation) =
-        (sum(&best) / best.len() as f32, measurements[0].coherence.deviation());
+    let level = sum(&best) / best.len() as f32;
+    // Interference scatters the subframes more than noise does.
+    let steps = measurements.windows(2).map(|it| it[1].coherence.value() - it[0].coherence.value());
+    let scatter = steps.map(|step| step * step).sum::<f32>() / (2 * all) as f32;
+    let deviation = measurements[0].coherence.deviation().max(scatter.sqrt());
+    if significance(&best) < CLEAR * deviation {
+        return 0..all;
+    }
     let is_absent = |run: Range<usize>| {
         let expected = level * run.len() as f32;
         sum(&run) < ABSENT_SHARE * expected

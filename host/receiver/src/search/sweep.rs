@@ -23,8 +23,9 @@ const FREQUENCY_ERROR_HZ: f64 = 150e3;
 const CLOCK_ERROR: f64 = 60e-6;
 /// The largest error of the stated sample rate that is looked for.
 const MOST_DRIFT_PPM: i32 = 600;
-/// A carrier this near to the recording's edge still has nine tenths of its PSS in it.
-const EDGE_HZ: f64 = 380e3;
+/// A carrier is looked for as long as the recording holds all but two subcarriers of its PSS. Any
+/// nearer to the edge, it may as well be an alias from beyond the other edge.
+const EDGE_HZ: f64 = 440e3;
 /// A strong PSS also correlates this far from its own frequency.
 const PSS_ALIAS_HZ: f64 = 950e3;
 /// Peaks of one sweep that are followed up in vain before the rest are dropped.

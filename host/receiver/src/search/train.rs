@@ -4,7 +4,7 @@ use goshawk_lte::SubframeKind;
 use rayon::prelude::*;
 
 use super::view::View;
-use crate::estimate::{CellModel, Demodulator, Estimator, LoopGains, Measurement, Scratch};
+use crate::estimate::{CellModel, Estimator, LoopGains, Measurement, Scratch};
 
 /// Returns the mean coherence of a subframe.
 pub(super) fn train(model: &mut CellModel, view: View<'_>, gains: LoopGains) -> f32 {
@@ -23,7 +23,7 @@ pub(super) fn train(model: &mut CellModel, view: View<'_>, gains: LoopGains) -> 
 pub(super) fn measure(model: &CellModel, view: View<'_>) -> Vec<Measurement> {
     let ofdm = model.ofdm(view.tuning);
     let measure = |scratch: &mut Scratch, count: i64| {
-        Estimator::new(model, Demodulator::plain(&ofdm, view.baseband), (count, 0..1), scratch).1
+        Estimator::new(model, view.demodulator(&ofdm), (count, 0..1), scratch).1
     };
     let counts = model.clock.whole_subframes(view.span).into_par_iter();
     counts

@@ -99,3 +99,53 @@ impl<'a> Intake<'a> {
         self.failure.take()
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use std::collections::VecDeque;
+
+    use num_complex::Complex32;
+
+    use super::*;
+    use crate::input::Change;
+    use crate::{GapCause, InputOptions, Source};
+
+    /// Stands in for a radio.
+    struct Scripted(VecDeque<Piece>);
+
+    impl Stream for Scripted {
+        fn read(&mut self, max_samples: usize, buffer: &mut Vec<u8>) -> Result<Piece, InputError> {
+            let piece = self.0.pop_front().unwrap_or(Piece::End);
+            buffer.resize(8 * max_samples, 0);
+            buffer.truncate(if let Piece::Samples { count, .. } = piece { 8 * count } else { 0 });
+            Ok(piece)
+        }
+
+        fn skip_to(&mut self, _: u64) -> Result<u64, InputError> {
+            Ok(0)
+        }
+
+        fn take_warnings(&mut self) -> Vec<String> {
+            Vec::new()
+        }
+    }
+
+    #[test]
+    fn gaps_and_marks_arrive_and_short_reads_hold_only_their_own_bytes() {
+        let options = InputOptions { rate_hz: Some(30.72e6), ..InputOptions::default() };
+        let like = Source::from_samples(vec![Complex32::ONE], &options).unwrap();
+        let retune = Mark { sample: 0, change: Change::Retune { offset_hz: 1e6 } };
+        let stutter = (0..200_000).flat_map(|n| {
+            let gap = Piece::Gap { first: 4 * n + 3, count: 1, cause: GapCause::LostSamples };
+            [Piece::Samples { first: 4 * n, count: 3 }, gap]
+        });
+        let mut stream = Scripted([Piece::Mark(retune)].into_iter().chain(stutter).collect());
+        let (mut intake, mut window) =
+            Intake::new(&mut stream, (like.info(), like.format()), 0).unwrap();
+        intake.read_to(i64::MAX);
+        assert_eq!(intake.blocks.iter().map(|block| block.bytes.capacity()).max(), Some(24));
+        let arrivals = intake.deliver(&mut window);
+        assert_eq!((arrivals.gaps.len(), arrivals.marks), (200_000, vec![retune]));
+        assert!(window.is_final() && window.missing_in(&(0..window.end())) == 200_000);
+    }
+}

@@ -24,3 +24,6 @@ pub(crate) use survey::{Spectrum, Surveys};
 pub(crate) use vector::phasor;
 pub(crate) use wideband::Wideband;
 pub(crate) use window::Window;
+
+#[cfg(test)]
+mod tests;

@@ -75,16 +75,16 @@ fn sharing_a_carrier(pci: u16, lag_s: f64) -> Run {
 }
 
 #[test]
-fn a_synchronous_cell_is_decoded_under_a_stronger_one() {
+fn cancels_a_synchronous_neighbour() {
     sharing_a_carrier(61, 1e-6).assert_finds(0.7, |subframe, _| subframe.station == 1);
 }
 
 #[test]
-fn so_is_one_whose_reference_signals_collide() {
+fn cancels_a_neighbour_whose_crs_collide() {
     sharing_a_carrier(66, 1e-6).assert_finds(0.5, |subframe, _| subframe.station == 1);
 }
 
 #[test]
-fn so_is_an_asynchronous_one() {
+fn cancels_an_asynchronous_neighbour() {
     sharing_a_carrier(62, 3.43e-3).assert_finds(0.5, |subframe, _| subframe.station == 1);
 }

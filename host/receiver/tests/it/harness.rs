@@ -7,7 +7,7 @@ use goshawk_engine::{Backend, EngineOptions};
 use goshawk_lte::dci::Layout;
 use goshawk_lte::pcfich::Cfi;
 use goshawk_lte::{AggregationLevel, Bandwidth, Cell, Duplex, Payload, Pci, Ports, Rnti};
-use goshawk_lte::{SubframeTime, TddConfig};
+use goshawk_lte::{SubframeKind, SubframeTime, TddConfig};
 use goshawk_receiver::{CellInfo, Config, Event, Gap, InputOptions, Options, Source};
 use goshawk_synth::{Block, Radio, Scenario, SentDci, SentSubframe, Station};
 
@@ -57,6 +57,7 @@ pub(crate) struct Reported {
     pub(crate) identity: Identity,
     pub(crate) sample: u64,
     pub(crate) layout: Layout,
+    pub(crate) confidence: f32,
     cfi: Cfi,
     place: (usize, AggregationLevel),
 }
@@ -69,6 +70,7 @@ pub(crate) struct Run {
     pub(crate) dcis: Vec<Reported>,
     /// The first sample of each subframe.
     pub(crate) subframes: Vec<u64>,
+    pub(crate) kinds: Vec<SubframeKind>,
     pub(crate) gaps: Vec<Gap>,
 }
 
@@ -85,14 +87,24 @@ impl Run {
         let mut input = InputOptions::default();
         (input.rate_hz, input.channels) =
             (Some(scenario.radio.rate_hz), Some(scenario.radio.antennas));
-        let mut source = Source::from_samples(recording.samples, &input).unwrap();
+        let source = Source::from_samples(recording.samples, &input).unwrap();
+        Self::of_source(scenario, source, recording.subframes, options)
+    }
+
+    pub(crate) fn of_source(
+        scenario: &Scenario,
+        mut source: Source,
+        sent: Vec<SentSubframe>,
+        options: &Options,
+    ) -> Self {
         let mut engine = Backend::Cpu.open(&EngineOptions::default()).unwrap();
         let mut run = Self {
             scenario: scenario.clone(),
-            sent: recording.subframes,
+            sent,
             cells: Vec::new(),
             dcis: Vec::new(),
             subframes: Vec::new(),
+            kinds: Vec::new(),
             gaps: Vec::new(),
         };
         let sink = |event: Event<'_>| {
@@ -111,6 +123,7 @@ impl Run {
                 let (station, time) =
                     (self.station_of(subframe.cell).unwrap_or(usize::MAX), subframe.time);
                 self.subframes.push(subframe.sample);
+                self.kinds.push(subframe.kind);
                 self.dcis.extend(subframe.dcis.iter().map(|dci| Reported {
                     identity: Identity {
                         station,
@@ -121,6 +134,7 @@ impl Run {
                     },
                     sample: subframe.sample,
                     layout: dci.layout.clone(),
+                    confidence: dci.confidence,
                     cfi: subframe.cfi,
                     place: (dci.cce, dci.level),
                 }));
@@ -134,7 +148,10 @@ impl Run {
         let is_it = |it: &Station| {
             it.cell.pci == found.cell.pci && (it.offset_hz - offset_hz).abs() < 1500.0
         };
-        self.scenario.stations.iter().position(is_it)
+        let is_as_found =
+            |it: &Station| (it.cell, it.config.tdd_config) == (found.cell, found.tdd_config);
+        let stations = || self.scenario.stations.iter();
+        stations().position(|it| is_it(it) && is_as_found(it)).or(stations().position(is_it))
     }
 
     /// Every cell once and as it is, 99 % of the DCIs of each, and no false one.
@@ -194,11 +211,15 @@ impl Run {
         assert!(misplaced <= found.div_ceil(33), "{misplaced} of {found} misplaced in {cell:?}");
     }
 
+    /// The DCIs that are false, or reported twice.
+    pub(crate) fn unsent(&self) -> Vec<&Reported> {
+        let mut sent: HashSet<_> = self.sent_dcis().map(|(identity, ..)| identity).collect();
+        self.dcis.iter().filter(|dci| !sent.remove(&dci.identity)).collect()
+    }
+
     #[track_caller]
     pub(crate) fn assert_nothing_false(&self) {
-        let mut sent: HashSet<_> = self.sent_dcis().map(|(identity, ..)| identity).collect();
-        let unsent = self.dcis.iter().filter(|dci| !sent.remove(&dci.identity));
-        let unsent: Vec<_> = unsent.map(|dci| (dci.identity, dci.place)).collect();
+        let unsent: Vec<_> = self.unsent().iter().map(|dci| (dci.identity, dci.place)).collect();
         assert!(
             unsent.is_empty(),
             "{} false or repeated: {:?}",

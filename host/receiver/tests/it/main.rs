@@ -2,6 +2,8 @@
 
 mod carriers;
 mod cells;
+mod field;
 mod harness;
 mod short_tti;
+mod sources;
 mod streams;

@@ -70,23 +70,19 @@ fn one_cell_goes_and_another_comes() {
     let (mut early, mut late) = (station(73, 6, 2), station(74, 6, 1));
     (early.offset_hz, early.on_air_s.end) = (-0.9e6, 0.3);
     (late.offset_hz, late.on_air_s.start) = (0.8e6, 0.2);
-    let run = Run::blind(&Scenario::new(Radio::new(3.84e6), vec![early, late], 2.0));
-    run.assert_cells();
-    run.assert_finds(0.99, |subframe, _| subframe.station == 0);
-    run.assert_finds(0.99, |subframe, _| subframe.sample > 3840 * 1500);
-    run.assert_nothing_false();
+    let run = Run::blind(&Scenario::new(Radio::new(3.84e6), vec![early, late], 1.0));
+    run.assert_complete();
     let gaps: Vec<_> = run.gaps.iter().map(|gap| (gap.cause, gap.sample / 38_400)).collect();
     assert_eq!(gaps, [(GapCause::CellGone, 30)]);
 }
 
 #[test]
-fn a_cell_that_appears_after_silence() {
-    let mut station = station(75, 6, 2);
-    station.on_air_s.start = 0.4;
-    let run = Run::blind(&alone(station, 1.0));
-    run.assert_cells();
-    run.assert_finds(0.99, |subframe, _| subframe.sample > 1920 * 700);
-    run.assert_nothing_false();
+fn a_cell_that_appears_after_silence_is_decoded_from_its_start() {
+    for start_s in [0.05, 0.4, 0.93] {
+        let mut station = station(75, 6, 2);
+        station.on_air_s.start = start_s;
+        Run::blind(&alone(station, 1.0)).assert_complete();
+    }
 }
 
 #[test]

@@ -5,7 +5,7 @@ use std::arch::x86_64::__m256i;
 use pulp::cast;
 use pulp::x86::V3;
 
-use super::{BLOCK, Lanes};
+use super::operations::{BLOCK, Lanes};
 
 #[derive(Clone, Copy)]
 pub(in crate::cpu) struct Avx2(V3);

@@ -5,7 +5,7 @@ use std::array;
 use bytemuck::cast;
 use wide::{i8x16, i16x16, u8x16};
 
-use super::{BLOCK, Lanes};
+use super::operations::{BLOCK, Lanes};
 
 #[derive(Clone, Copy)]
 pub(in crate::cpu) struct Portable;

@@ -110,12 +110,10 @@ fn silence_clipping_shortness_and_other_data_are_named() {
 }
 
 #[test]
-fn real_recordings_show_their_type_and_rate() {
+#[ignore = "needs ../shared"]
+fn the_shared_recordings_show_their_type_and_rate() {
     let shared = Path::new(concat!(env!("CARGO_MANIFEST_DIR"), "/../../../shared/recordings"));
-    let Ok(entries) = fs::read_dir(shared) else {
-        return eprintln!("skipped: {} is absent", shared.display());
-    };
-    let paths = entries.map(|entry| entry.unwrap().path());
+    let paths = fs::read_dir(shared).unwrap().map(|entry| entry.unwrap().path());
     for path in paths.filter(|path| path.extension().is_some_and(|own| own == "sigmf-meta")) {
         let mut source = Source::open(&path, &InputOptions::default()).unwrap();
         let StreamInfo { rate_hz, datatype, .. } = *source.info();
