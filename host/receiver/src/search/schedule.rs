@@ -4,6 +4,8 @@ use std::collections::VecDeque;
 use std::mem;
 use std::ops::Range;
 
+use goshawk_lte::Pci;
+
 use super::detection::Detection;
 use super::onset::OnsetDetector;
 use super::reacquire::reacquire;
@@ -19,6 +21,8 @@ pub(crate) const SCAN_PERIOD_S: f64 = 0.2;
 const SCANS_PER_TURN: i64 = 5;
 /// Carriers that are still scanned after their cells have gone.
 const REMEMBERED_CARRIERS: usize = 8;
+/// An identity that a quick scan cannot confirm gets a long one, unless it is among this many that had.
+const REMEMBERED_HINTS: usize = 32;
 /// The signal can ask for sweeps of this much spectrum a second, which is about a tenth of a core,
 /// and for this many of the recording's whole width at once.
 const SWEPT_HZ_PER_S: f64 = 8e6;
@@ -53,6 +57,8 @@ pub(crate) struct CellSearch<'a> {
     /// Where the last scan began, and where the last search ended.
     scanned: i64,
     searched: i64,
+    /// The latest identities that were not confirmed, with their frequencies.
+    hints: Vec<(Pci, f64)>,
     /// The highest noise lately on each known carrier.
     noise: Vec<(f64, f32)>,
     /// The spectrum that may be swept, and the sample up to which that has accrued.
@@ -72,6 +78,7 @@ impl<'a> CellSearch<'a> {
             remembered_hz: VecDeque::new(),
             scanned: 0,
             searched: 0,
+            hints: Vec::new(),
             noise: Vec::new(),
             allowance: (f64::INFINITY, 0),
             diagnosis: None,
@@ -181,14 +188,26 @@ impl<'a> CellSearch<'a> {
             Some(turn) if turn % 4 == 3 => &[true],
             _ => &[false],
         };
+        self.hints.drain(..self.hints.len().saturating_sub(REMEMBERED_HINTS));
+        let old_hints = mem::take(&mut self.hints);
         let glimpsed = self.find(input, &quick, now, &scope, mirrors);
         let mut carriers_hz = self.noisier_carriers(now.known);
+        for (pci, hz) in mem::replace(&mut self.hints, old_hints) {
+            if !self.hints.iter().any(|old| old.0 == pci && is_same_carrier(old.1, hz)) {
+                self.hints.push((pci, hz));
+                carriers_hz.push(hz);
+            }
+        }
         carriers_hz.extend(glimpsed.iter().map(Detection::frequency_hz));
         if carriers_hz.is_empty() {
             return glimpsed;
         }
         // A longer span measures them better, and the first cells tend to come together.
-        let scope = Scope { is_thorough: now.known.is_empty(), carriers_hz, ..self.thorough(now) };
+        let scope = Scope {
+            is_thorough: now.known.is_empty() && !glimpsed.is_empty(),
+            carriers_hz,
+            ..self.thorough(now)
+        };
         let mut found = self.find(input, &long, now, &scope, &[]);
         for glimpsed in glimpsed {
             let is_it = |it: &Detection| {
@@ -230,7 +249,7 @@ impl<'a> CellSearch<'a> {
             let scope = Scope { bands_hz: bands_hz.collect(), ..scope.clone() };
             let input = Wideband { is_mirrored, ..input };
             let span = Span::new(input, &self.channeliser, self.options, samples.clone());
-            let mut found = find(&span, now.known, &scope);
+            let mut found = find(&span, now.known, &scope, &mut self.hints);
             if !found.is_empty() {
                 self.is_mirrored = Some(is_mirrored);
                 found.sort_by(|a, b| b.model.snr_db().total_cmp(&a.model.snr_db()));

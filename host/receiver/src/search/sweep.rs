@@ -7,6 +7,8 @@
 use std::ops::Range;
 use std::sync::OnceLock;
 
+use goshawk_lte::Pci;
+
 use super::acquire::{Sighting, gains};
 use super::detection::Detection;
 use super::pss::{HALF_FRAME_S, Peak, PssSearch};
@@ -46,9 +48,15 @@ pub(super) struct Scope {
     pub(super) carriers_hz: Vec<f64>,
 }
 
-/// The cells in `span` that are not among `known`.
-pub(super) fn find(span: &Span<'_>, known: &[Detection], scope: &Scope) -> Vec<Detection> {
-    let mut sweep = Sweep { span, scope, cells: known.to_vec(), tried: Vec::new() };
+/// The cells in `span` that are not among `known`. Identities whose CRS were promising, but which
+/// were not confirmed, are added to `hints` with their frequency.
+pub(super) fn find(
+    span: &Span<'_>,
+    known: &[Detection],
+    scope: &Scope,
+    hints: &mut Vec<(Pci, f64)>,
+) -> Vec<Detection> {
+    let mut sweep = Sweep { span, scope, cells: known.to_vec(), tried: Vec::new(), hints };
     sweep.sweep_frequencies();
     let found_hz = sweep.cells[known.len()..].iter().map(Detection::frequency_hz);
     let carriers_hz: Vec<f64> = scope.carriers_hz.iter().copied().chain(found_hz).collect();
@@ -67,6 +75,7 @@ struct Sweep<'a, 'b> {
     cells: Vec<Detection>,
     /// Peaks that were followed up.
     tried: Vec<Peak>,
+    hints: &'a mut Vec<(Pci, f64)>,
 }
 
 impl Sweep<'_, '_> {
@@ -179,9 +188,11 @@ impl Sweep<'_, '_> {
             };
             if !self.cells.iter().any(is_it) {
                 let gains = gains(&self.cells);
-                let sighting = Sighting::of(identity, view, gains);
-                self.cells
-                    .extend(sighting.and_then(|it| it.confirm(self.span, &self.cells, gains)));
+                let Some(sighting) = Sighting::of(identity, view, gains) else { continue };
+                match sighting.confirm(self.span, &self.cells, gains) {
+                    Some(cell) => self.cells.push(cell),
+                    None => self.hints.push((identity.cell.pci, identity.clock.frequency_hz)),
+                }
             }
         }
         self.cells.len() > before
