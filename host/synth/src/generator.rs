@@ -8,6 +8,8 @@ use rand::SeedableRng;
 use rand::rngs::SmallRng;
 
 use crate::air::{Canvas, Link, Noise, SUBFRAME_S};
+use crate::error::require;
+use crate::level::amplitude;
 use crate::schedule::Scheduler;
 use crate::transmit::Transmitter;
 use crate::{Error, Radio, Scenario, SentSubframe, Station};
@@ -17,11 +19,6 @@ use crate::{Error, Radio, Scenario, SentSubframe, Station};
 const FULL_LOAD_RMS: f32 = 0.2;
 
 const LEAD_IN_DB: f32 = -20.0;
-
-/// The ratio of amplitudes for `db`.
-pub(crate) fn amplitude(db: f32) -> f32 {
-    10_f32.powf(db / 20.0)
-}
 
 /// A stretch of a recording.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -56,8 +53,27 @@ struct Sender {
     next: i64,
 }
 
+impl Scenario {
+    /// Starts the recording.
+    pub fn generate(&self) -> Result<Generator, Error> {
+        self.check()?;
+        Generator::new(self)
+    }
+
+    /// Makes the whole recording in memory.
+    pub fn record(&self) -> Result<Block, Error> {
+        require(self.duration_s != f64::INFINITY, "an endless recording does not fit in memory")?;
+        self.generate()?.try_fold(Block::default(), |mut whole, block| {
+            let block = block?;
+            whole.samples.extend(block.samples);
+            whole.subframes.extend(block.subframes);
+            Ok(whole)
+        })
+    }
+}
+
 impl Generator {
-    pub(crate) fn new(scenario: &Scenario) -> Result<Self, Error> {
+    fn new(scenario: &Scenario) -> Result<Self, Error> {
         let Scenario { radio, stations, .. } = scenario;
         // Powers are first counted in units of the noise in one subcarrier.
         let noise_power = (radio.rate_hz / SUBCARRIER_HZ) as f32;
@@ -146,7 +162,14 @@ impl Sender {
             station: station.clone(),
             scheduler: Scheduler::new(station, rng())?,
             transmitter: Transmitter::new(station, rng()),
-            link: Link::new(station, radio, scale * amplitude(station.snr_db), rng()),
+            link: Link::new(
+                station.cell,
+                station.offset_hz,
+                station.fading,
+                radio,
+                scale * amplitude(station.snr_db),
+                rng(),
+            ),
             next: (station.elapsed_s / SUBFRAME_S + 1e-9).floor() as i64,
         })
     }

@@ -20,14 +20,19 @@
 mod air;
 mod error;
 mod generator;
+mod grid;
+mod level;
 mod scenario;
 mod schedule;
+mod station;
+mod traffic;
 mod transmit;
 mod truth;
 
 pub use air::{Correlation, Dropout, Fading, Profile, Radio};
 pub use error::Error;
 pub use generator::{Block, Generator};
-pub use scenario::{Scenario, Station};
-pub use schedule::{Content, Load, ScriptedDci, Traffic};
+pub use scenario::Scenario;
+pub use station::Station;
+pub use traffic::{Content, Load, ScriptedDci, Traffic};
 pub use truth::{SentDci, SentSubframe};

@@ -24,6 +24,10 @@ pub(crate) enum RntiKind {
     Reserved,
 }
 
+/// The RNTIs of a UE's own grants and assignments.
+pub(super) const UNICAST: &[RntiKind] = &[RntiKind::Ue, RntiKind::Sps];
+pub(super) const C_RNTI: &[RntiKind] = &[RntiKind::Ue];
+
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 struct Span {
     start: u8,

@@ -111,7 +111,16 @@ impl Layout {
         }
     }
 
-    pub(super) fn has_legal_values(&self, message: Message<'_>) -> bool {
+    /// Whether a base station may send this payload to this RNTI.
+    ///
+    /// It checks the size, the RNTI's class, flags, padding, the allocation and reserved values.
+    /// Reserved bits may hold anything. Formats 3 to 3B have next to nothing to check.
+    pub fn is_legal(&self, payload: Payload, rnti: Rnti) -> bool {
+        self.message(payload, rnti)
+            .is_some_and(|message| message.has_zero_padding() && self.has_legal_values(message))
+    }
+
+    fn has_legal_values(&self, message: Message<'_>) -> bool {
         let at_most = |field, limit| message.get(field).is_none_or(|value| value <= limit);
         let Some(mcs) = message.get(Field::Mcs) else {
             return at_most(Field::LaaSubframeConfiguration, 13)

@@ -1,9 +1,8 @@
 //! One format in one setting: its size, and the way in and out of a payload.
 
 use super::form::Form;
-use super::forms::forms;
 use super::setting::Setting;
-use super::size::size;
+use super::size::size_and_forms;
 use super::{Error, Field, Format, McsTable, Message, Options, RntiKind, Space};
 use crate::{Cell, Payload, Rnti, TddConfig};
 
@@ -32,8 +31,8 @@ impl Layout {
         let setting = Setting { cell: *cell, tdd, options: options.clone(), space };
         setting.check(format)?;
         let plain = Setting { options: essential(format, options), ..setting.clone() };
-        let plain = (size(format, &plain), forms(format, &plain));
-        let (size, forms) = (size(format, &setting), forms(format, &setting));
+        let plain = size_and_forms(format, &plain);
+        let (size, forms) = size_and_forms(format, &setting);
         let has_optional_fields = size != plain.0 || forms[0] != plain.1[0];
         Ok(Self { format, setting, forms, size, has_optional_fields })
     }
@@ -125,15 +124,6 @@ impl Layout {
             Some(&(field, _)) => Error::NoSuchField(self.format, field),
             None => too_wide.unwrap_or(Error::NoSuchForm(self.format)),
         })
-    }
-
-    /// Whether a base station may send this payload to this RNTI.
-    ///
-    /// It checks the size, the RNTI's class, flags, padding, the allocation and reserved values.
-    /// Reserved bits may hold anything. Formats 3 to 3B have next to nothing to check.
-    pub fn is_legal(&self, payload: Payload, rnti: Rnti) -> bool {
-        self.message(payload, rnti)
-            .is_some_and(|message| message.has_zero_padding() && self.has_legal_values(message))
     }
 
     /// The UE antenna port that a CRC mask selects; `None` if the mask is not for `rnti`.

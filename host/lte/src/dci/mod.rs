@@ -28,6 +28,7 @@ mod form;
 mod format;
 mod forms;
 mod grant;
+mod grid;
 mod layers;
 mod layout;
 mod options;
@@ -35,6 +36,7 @@ mod prb_set;
 mod riv;
 mod setting;
 mod size;
+mod space;
 mod vrb;
 
 pub use crate::mcs::{McsTable, Modulation};
@@ -51,6 +53,6 @@ pub use options::{
 };
 pub use prb_set::PrbSet;
 pub use riv::riv;
-pub use setting::Space;
+pub use space::Space;
 
 pub(crate) use form::{Message, RntiKind};

@@ -3,14 +3,23 @@
 use super::Format::{self, *};
 use super::Space;
 use super::form::Form;
-use super::forms::forms;
+use super::forms::{format_3x, forms};
 use super::setting::Setting;
 
 /// Sizes that decode alike at two aggregation levels (36.212 Table 5.3.3.1.2-1).
 const AMBIGUOUS: [usize; 10] = [12, 14, 16, 20, 24, 26, 32, 40, 44, 56];
 
+/// The payload size of `format`, and the forms that fill it.
+pub(super) fn size_and_forms(format: Format, s: &Setting) -> (usize, Vec<Form>) {
+    let size = size(format, s);
+    match format {
+        F3 | F3A | F3B => (size, vec![format_3x(format, size)]),
+        _ => (size, forms(format, s)),
+    }
+}
+
 /// The payload size of `format`, padding included.
-pub(super) fn size(format: Format, s: &Setting) -> usize {
+fn size(format: Format, s: &Setting) -> usize {
     let raw = |format| unpadded(format, s);
     let ambiguous = |size| s.on_pdcch() && AMBIGUOUS.contains(&size);
     match format {

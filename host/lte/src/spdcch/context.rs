@@ -4,16 +4,10 @@ use std::array;
 use std::ops::Range;
 
 use super::Sreg;
-use super::dmrs::Pattern;
+use super::dmrs_pattern::{Masks, Pattern};
 use crate::csi_rs::{self, PRB_PERIOD};
 use crate::{Cell, CyclicPrefix, Duplex, Pci, Ports, Re, SUBCARRIERS_PER_PRB, SubframeKind};
 use crate::{ShortTti, Subframe, TtiLength, broadcast, crs};
-
-/// The most symbols of an SPDCCH.
-const MOST_SYMBOLS: usize = 3;
-
-/// Masks of subcarriers, by symbol of the SPDCCH and by PRB modulo the period of CSI-RS.
-pub(super) type Masks = [[u16; PRB_PERIOD]; MOST_SYMBOLS];
 
 /// `crs-PortsCount` and `crs-FreqShift`: CRS to avoid in place of the cell's (36.213 9.1.4.3).
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -108,7 +102,12 @@ impl Context {
             end_symbol: symbols.end as u8,
             broadcast: broadcast & broadcast::mask(symbols),
             reference_signals,
-            dmrs: Pattern::choose(tti.length(), crs, &reference_signals, signals.four_layers),
+            dmrs: Pattern::choose(
+                tti.length(),
+                crs.map(|crs| crs.shift),
+                &reference_signals,
+                signals.four_layers,
+            ),
         })
     }
 

@@ -2,16 +2,13 @@
 
 use num_complex::Complex32;
 
-use super::context::Masks;
-use super::{Candidate, Context, CrsMapping, Set, Sreg};
+use super::dmrs_pattern::SYMBOLS;
+use super::{Candidate, Context, Set, Sreg};
 use crate::sequence::Gold;
-use crate::{Re, SUBCARRIERS_PER_PRB, TtiLength};
+use crate::{Re, SUBCARRIERS_PER_PRB};
 
 /// Values of the sequence for each symbol: two in each of 110 PRBs.
 const VALUES_PER_SYMBOL: usize = 220;
-
-/// The DMRS takes the first two symbols of an SPDCCH.
-const SYMBOLS: usize = 2;
 
 /// One RE of the DMRS.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -20,46 +17,6 @@ pub struct Pilot {
     pub re: Re,
     /// What is sent there, at unit power and before the precoder.
     pub value: Complex32,
-}
-
-/// The subcarriers for `m' = 0, 1`, in an even and in an odd PRB.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) struct Pattern([[u8; 2]; 2]);
-
-impl Pattern {
-    const BASELINE: Self = Self([[1, 8], [3, 10]]);
-    const BASELINE_OF_PORTS_9_AND_10: Self = Self([[0, 7], [2, 9]]);
-    /// Unconfirmed: the lower subcarrier is `m' = 0`.
-    const SHIFTED: [Self; 3] =
-        [Self([[2, 8], [4, 11]]), Self([[2, 8], [3, 11]]), Self([[1, 9], [3, 10]])];
-
-    /// The pattern of a TTI with the reference signals `taken`; an MBSFN subframe has no `crs`.
-    ///
-    /// Unconfirmed: one overlap, in an even or an odd PRB, shifts all PRBs of the subslot.
-    pub(super) fn choose(
-        length: TtiLength,
-        crs: Option<CrsMapping>,
-        taken: &Masks,
-        four_layers: bool,
-    ) -> Self {
-        let shifted = match length {
-            TtiLength::Slot => crs.is_some(),
-            TtiLength::Subslot => {
-                Self::BASELINE.overlaps(taken)
-                    || (four_layers && Self::BASELINE_OF_PORTS_9_AND_10.overlaps(taken))
-            }
-        };
-        if shifted { Self::SHIFTED[crs.map_or(0, |crs| crs.shift % 3)] } else { Self::BASELINE }
-    }
-
-    fn overlaps(self, taken: &Masks) -> bool {
-        let mut prbs = taken[..SYMBOLS].iter().flat_map(|masks| masks.iter().enumerate());
-        prbs.any(|(prb, mask)| mask & self.subcarriers(prb) != 0)
-    }
-
-    fn subcarriers(self, prb: usize) -> u16 {
-        self.0[prb % 2].iter().map(|k| 1 << k).sum()
-    }
 }
 
 impl Context {

@@ -27,9 +27,11 @@ mod candidate;
 mod config;
 mod context;
 mod dmrs;
+mod dmrs_pattern;
 mod mapping;
 mod prb_index;
 mod set;
+mod sreg;
 #[cfg(test)]
 mod tests;
 
@@ -39,4 +41,5 @@ pub use config::{Prbs, RateMatchingMode, ReferenceSignal, SetConfig, SubframeTyp
 pub use context::{Context, CrsMapping, Signals};
 pub use dmrs::Pilot;
 pub use mapping::MappedRe;
-pub use set::{Set, Sreg};
+pub use set::Set;
+pub use sreg::Sreg;

@@ -2,20 +2,11 @@
 
 use std::ops::Range;
 
-use super::{Context, ReferenceSignal, SetConfig, Transmission};
+use super::{Context, ReferenceSignal, SetConfig, Sreg, Transmission};
 use crate::{Bandwidth, SettingError};
 
 /// SREGs in an SCCE of a CRS-based set (Table 6.8C.1-1).
 pub(super) const CRS_SREGS_PER_SCCE: usize = 4;
-
-/// A short resource element group: one PRB in one symbol.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Sreg {
-    /// OFDM symbol, counted through the subframe.
-    pub symbol: usize,
-    /// PRB of the carrier.
-    pub prb: usize,
-}
 
 /// A valid SPDCCH resource set on a carrier of known bandwidth.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]

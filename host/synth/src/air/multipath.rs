@@ -14,8 +14,8 @@ use rand::rngs::SmallRng;
 
 use super::fading::{Fading, Tap, TapGains};
 use super::ofdm::phasor;
-use super::{SUBFRAME_S, TS};
-use crate::transmit::Grid;
+use super::time::{SUBFRAME_S, TS};
+use crate::grid::Grid;
 
 /// The gap between taps that starts a new cluster.
 const CLUSTER_GAP_S: f64 = 0.5e-6;

@@ -7,8 +7,8 @@ use rand::rngs::SmallRng;
 
 use super::offer::Request;
 use super::payload::Wish;
-use super::{Load, Plan};
-use crate::{Error, Station};
+use super::plan::Plan;
+use crate::{Error, Load, Station};
 
 /// The chance that a paging occasion is used.
 const PAGING_SHARE: f64 = 0.3;

@@ -9,9 +9,9 @@ use rand::Rng;
 use rand::rngs::SmallRng;
 use rand::seq::SliceRandom;
 
-use super::Plan;
 use super::offer::{Offer, Place, Request};
 use super::payload::Wish;
+use super::plan::Plan;
 use super::population::random_c_rnti;
 use crate::{Error, Station};
 

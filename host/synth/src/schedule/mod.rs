@@ -7,10 +7,8 @@ mod payload;
 mod plan;
 mod population;
 mod script;
-mod traffic;
 
 pub(crate) use plan::Plan;
-pub use traffic::{Content, Load, ScriptedDci, Traffic};
 
 use std::collections::HashMap;
 use std::sync::Arc;
@@ -22,7 +20,7 @@ use goshawk_lte::{Duplex, Ports, Subframe, SubframeKind, SubframeTime, cfi};
 use rand::rngs::SmallRng;
 use rand::seq::IndexedRandom;
 
-use crate::{Error, Station};
+use crate::{Error, Load, Station};
 use broadcast::Broadcast;
 use configured::ConfiguredUe;
 use population::Population;

@@ -11,8 +11,8 @@ use rand::seq::{IndexedRandom, SliceRandom};
 
 use super::offer::Request;
 use super::payload::Wish;
-use super::{Load, Plan};
-use crate::{Error, Station};
+use super::plan::Plan;
+use crate::{Error, Load, Station};
 
 /// How long a UE stays, on average.
 const LIFETIME_SUBFRAMES: f64 = 1500.0;

@@ -10,9 +10,8 @@ use rand::seq::SliceRandom;
 use super::configured::ConfiguredUe;
 use super::offer::{Offer, Request};
 use super::payload::Wish;
-use super::{Content, Plan, ScriptedDci};
-use crate::Station;
-use crate::error::Error;
+use super::plan::Plan;
+use crate::{Content, Error, ScriptedDci, Station};
 
 pub(super) struct Script(HashMap<SubframeTime, Vec<ScriptedDci>>);
 

@@ -5,7 +5,7 @@ use goshawk_lte::pbch::{self, Mib};
 use goshawk_lte::{Cell, Payload, Ports, Re, SubframeTime, crs, sync};
 use num_complex::Complex32;
 
-use super::grid::{Grid, PortValues, on_port};
+use crate::grid::{Grid, PortValues, on_port};
 
 /// The CRS of a whole frame.
 pub(super) struct ReferenceSignals([Vec<(Re, PortValues)>; 10]);

@@ -4,8 +4,8 @@ use goshawk_lte::dci::PrbSet;
 use goshawk_lte::{Re, SUBCARRIERS_PER_PRB, Subframe};
 use rand::rngs::SmallRng;
 
-use super::grid::{Grid, on_port, random_qpsk};
 use crate::Station;
+use crate::grid::{Grid, on_port, random_qpsk};
 use crate::schedule::Plan;
 
 pub(super) fn map_pdsch(station: &Station, plan: &Plan, rng: &mut SmallRng, grid: &mut Grid) {

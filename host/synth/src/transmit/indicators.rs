@@ -8,7 +8,7 @@ use num_complex::Complex32;
 use rand::Rng;
 use rand::rngs::SmallRng;
 
-use super::grid::Grid;
+use crate::grid::Grid;
 
 /// REs in a PHICH mapping unit.
 const UNIT_RES: usize = 12;

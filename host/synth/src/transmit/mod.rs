@@ -2,18 +2,16 @@
 
 mod common;
 mod data;
-mod grid;
 mod indicators;
 mod pdcch;
 mod spdcch;
-
-pub(crate) use grid::Grid;
 
 use goshawk_lte::{Re, SubframeKind, SubframeTime, region};
 use rand::rngs::SmallRng;
 
 use crate::Station;
-use crate::generator::amplitude;
+use crate::grid::Grid;
+use crate::level::amplitude;
 use crate::schedule::Plan;
 use common::ReferenceSignals;
 

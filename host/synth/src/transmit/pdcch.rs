@@ -7,8 +7,8 @@ use goshawk_lte::{BITS_PER_CCE, Cell, Ports, coding};
 use num_complex::Complex32;
 use rand::rngs::SmallRng;
 
-use super::grid::{Grid, random_qpsk};
-use crate::generator::amplitude;
+use crate::grid::{Grid, random_qpsk};
+use crate::level::amplitude;
 use crate::schedule::Plan;
 
 pub(super) struct Pdcch {

@@ -8,8 +8,8 @@ use num_complex::Complex32;
 use rand::RngCore;
 use rand::rngs::SmallRng;
 
-use super::grid::{Grid, PortValues, on_port};
-use crate::generator::amplitude;
+use crate::grid::{Grid, PortValues, on_port};
+use crate::level::amplitude;
 use crate::schedule::Plan;
 
 pub(super) fn map(cell: &Cell, plan: &Plan, rng: &mut SmallRng, grid: &mut Grid) {

@@ -1,11 +1,9 @@
 //! The formats of the common search space alone (36.212 5.3.3.1.4, 5.3.3.1.6 to 5.3.3.1.7A).
 
-use super::C_RNTI;
 use crate::dci::Field::*;
-use crate::dci::form::Form;
+use crate::dci::form::{C_RNTI, Form};
 use crate::dci::riv::riv_bits;
 use crate::dci::setting::Setting;
-use crate::dci::size::size;
 use crate::dci::vrb::{Interleaver, compact_step, has_second_gap};
 use crate::dci::{Format, RntiKind};
 
@@ -43,8 +41,7 @@ pub(super) fn format_1c(s: &Setting) -> Vec<Form> {
     [assignment, mcch, sc_mcch, eimta, laa].into_iter().filter(|form| form.len() <= size).collect()
 }
 
-pub(super) fn format_3x(format: Format, s: &Setting) -> Form {
-    let size = size(format, s);
+pub(in crate::dci) fn format_3x(format: Format, size: usize) -> Form {
     match format {
         Format::F3 => Form::new(C_RNTI).field(TpcCommands, size / 2 * 2),
         Format::F3A => Form::new(C_RNTI).field(TpcCommands, size),

@@ -1,9 +1,8 @@
 //! Downlink assignments for a whole subframe (36.212 5.3.3.1.2 to 5.3.3.1.5D).
 
-use super::{C_RNTI, UNICAST};
 use crate::Ports;
 use crate::dci::Field::*;
-use crate::dci::form::Form;
+use crate::dci::form::{C_RNTI, Form, UNICAST};
 use crate::dci::riv::riv_bits;
 use crate::dci::setting::Setting;
 use crate::dci::vrb::{has_second_gap, rbg_size};

@@ -1,8 +1,7 @@
 //! Uplink grants on an LAA cell (36.212 5.3.3.1.1A, 5.3.3.1.1B, 5.3.3.1.8A, 5.3.3.1.8B).
 
-use super::C_RNTI;
 use crate::dci::Field::*;
-use crate::dci::form::Form;
+use crate::dci::form::{C_RNTI, Form};
 use crate::dci::setting::Setting;
 use crate::dci::{Format, RntiKind};
 

@@ -10,14 +10,13 @@ mod mpdcch;
 mod short_tti;
 mod uplink;
 
+pub(super) use common::format_3x;
+
+use super::Format;
 use super::form::Form;
 use super::setting::Setting;
-use super::{Format, RntiKind};
 
-/// The RNTIs of a UE's own grants and assignments.
-const UNICAST: &[RntiKind] = &[RntiKind::Ue, RntiKind::Sps];
-const C_RNTI: &[RntiKind] = &[RntiKind::Ue];
-
+/// Formats 3 to 3B have none here: [`format_3x`] fills the size that they are given.
 pub(super) fn forms(format: Format, setting: &Setting) -> Vec<Form> {
     use Format::*;
     match format {
@@ -30,7 +29,7 @@ pub(super) fn forms(format: Format, setting: &Setting) -> Vec<Form> {
         F1B | F1D => vec![downlink::format_1b_or_1d(format, setting)],
         F1C => common::format_1c(setting),
         F2 | F2A | F2B | F2C | F2D => vec![downlink::format_2x(format, setting)],
-        F3 | F3A | F3B => vec![common::format_3x(format, setting)],
+        F3 | F3A | F3B => Vec::new(),
         F6_0A => mpdcch::format_6_0a(setting),
         F6_1A => mpdcch::format_6_1a(setting),
         F7_0A | F7_0B => vec![short_tti::uplink(format, setting)],

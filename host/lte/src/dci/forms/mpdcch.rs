@@ -1,8 +1,7 @@
 //! The formats of coverage enhancement mode A (36.212 5.3.3.1.10, 5.3.3.1.12).
 
-use super::C_RNTI;
 use crate::dci::Field::*;
-use crate::dci::form::Form;
+use crate::dci::form::{C_RNTI, Form};
 use crate::dci::riv::bits_for;
 use crate::dci::setting::Setting;
 use crate::dci::{CeBandwidth, CeOptions, Format, RntiKind, Space};

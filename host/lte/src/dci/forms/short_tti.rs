@@ -1,10 +1,9 @@
 //! Slot and subslot formats (36.212 5.3.3.1.15 to 5.3.3.1.23).
 
-use super::UNICAST;
 use crate::TtiLength;
 use crate::dci::Field::*;
-use crate::dci::allocation::Grid;
-use crate::dci::form::Form;
+use crate::dci::form::{Form, UNICAST};
+use crate::dci::grid::Grid;
 use crate::dci::riv::riv_bits;
 use crate::dci::setting::Setting;
 use crate::dci::{Format, Space, SttiAllocation};

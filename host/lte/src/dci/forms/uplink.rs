@@ -1,9 +1,8 @@
 //! Uplink grants for a whole subframe (36.212 5.3.3.1.1, 5.3.3.1.1C, 5.3.3.1.8).
 
-use super::{C_RNTI, UNICAST};
 use crate::dci::Field::*;
 use crate::dci::RntiKind;
-use crate::dci::form::Form;
+use crate::dci::form::{C_RNTI, Form, UNICAST};
 use crate::dci::riv::{cluster_bits, riv_bits};
 use crate::dci::setting::Setting;
 
