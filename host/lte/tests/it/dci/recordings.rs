@@ -56,11 +56,11 @@ fn check(row: &Value, layouts: &[Layout]) -> Result<(), &'static str> {
 }
 
 #[test]
+#[ignore = "needs ../shared"]
 fn every_listed_dci_is_legal_and_grants_what_is_listed() {
     let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../../shared/recordings");
-    let Ok(files) = fs::read_dir(&folder) else {
-        return eprintln!("skipped: {} is absent", folder.display());
-    };
+    let files = fs::read_dir(&folder)
+        .unwrap_or_else(|error| panic!("cannot read {}: {error}", folder.display()));
     let (mut checked, mut failures) = (0, Vec::new());
     for path in files.map(|file| file.unwrap().path()) {
         let name = path.file_name().unwrap().to_string_lossy();
