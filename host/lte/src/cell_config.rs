@@ -1,10 +1,10 @@
 //! What a cell's system information says beyond the MIB (36.331).
 
-use crate::dci::McsTable;
+use crate::dci::{self, Layout, McsTable, Options};
 use crate::pcfich::Cfi;
 use crate::setting::{require, require_in};
+use crate::{Bandwidth, Cell, TddConfig, cfi};
 use crate::{Duplex, MbsfnPattern, PmchConfig, SettingError, SubframeKind, SubframeTime};
-use crate::{TddConfig, cfi};
 
 /// The settings of a cell that its control channels do not show. The default has none.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -28,6 +28,12 @@ pub struct CellConfig {
     pub semi_static_cfi: cfi::SemiStatic,
     /// The downlink MCS table of every UE that has none of its own.
     pub mcs_table: McsTable,
+    /// Whether `mcs_table` is known even if it is the default, so that a receiver infers none.
+    pub has_mcs_table: bool,
+    /// `enable256QAM`, for the PUSCH of every UE that has no setting of its own.
+    pub enable_256qam: bool,
+    /// `ul-Bandwidth`; `None` is the downlink's.
+    pub ul_bandwidth: Option<Bandwidth>,
     /// The subframes that are configured for paging.
     pub paging_subframes: [bool; 10],
     /// Whether the PBCH is repeated.
@@ -54,6 +60,22 @@ impl CellConfig {
             checked.map_err(|error| error.inside("pmch", index))?;
         }
         self.semi_static_cfi.validate()
+    }
+
+    /// The options of a Rel-8 UE that has these settings and none of its own.
+    pub fn ue_options(&self) -> Options {
+        Options {
+            mcs_table: self.mcs_table,
+            enable_256qam: self.enable_256qam,
+            ul_bandwidth: self.ul_bandwidth,
+            special_subframe_pattern: self.special_subframe_config.map(|config| config as u8),
+            ..Options::default()
+        }
+    }
+
+    /// [`dci::blind_layouts`] with these settings.
+    pub fn blind_layouts(&self, cell: &Cell, tdd: Option<TddConfig>) -> Vec<Layout> {
+        dci::blind_layouts_with(cell, tdd, &self.ue_options())
     }
 
     /// What the subframe at `time` carries; `tdd` is `None` in an FDD cell.

@@ -53,6 +53,14 @@ pub fn validate(layout: &Layout, payload: Payload, rnti: Rnti) -> Option<Validat
     Some(validation)
 }
 
+/// Whether `payload` would be a release if its RNTI were an SPS C-RNTI.
+///
+/// In format 1A with a TPC command and DAI of 0, the same bits are a PDCCH order for a C-RNTI.
+pub fn fits_release(layout: &Layout, payload: Payload) -> bool {
+    let message = layout.message_for(payload, RntiKind::Sps);
+    message.is_some_and(|message| message.has_zero_padding() && looks_like_release(layout, message))
+}
+
 /// A column of a validation table. A field that the DCI lacks is not checked.
 struct Column {
     zeros: &'static [Field],
@@ -132,7 +140,7 @@ fn semi_persistent(layout: &Layout, message: Message<'_>) -> Validation {
     if !activates {
         return Validation::Dropped;
     }
-    // Unconfirmed: formats 6-1A and 7-1x must have TPC 00, so they always pick the first resource.
+    // Formats 6-1A and 7-1x must have TPC 00, so they always pick the first resource.
     let pucch_resource = message.get(Tpc).filter(|_| !format.is_uplink()).map(|tpc| tpc as u8);
     Validation::Activation { configuration, pucch_resource }
 }

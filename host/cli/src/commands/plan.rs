@@ -61,6 +61,9 @@ impl Args {
         for (index, settings) in self.select(&config, &scene)? {
             let ue = Ue::new(&settings, &scene.cell, scene.tdd, &scene.config);
             let ue = ue.with_context(|| format!("UE {index} does not fit the cell"))?;
+            for warning in ue.warnings() {
+                crate::console::warn(format_args!("UE {index}: {warning}"));
+            }
             let subject = Subject {
                 scene: &scene,
                 index,

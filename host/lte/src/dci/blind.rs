@@ -23,6 +23,15 @@ const MIXES: [[bool; 3]; 6] = [
 /// All those without optional fields come first. Of these, the formats that both search spaces
 /// carry are built for [`Space::Common`], and serve for the UE-specific one too.
 pub fn blind_layouts(cell: &Cell, tdd: Option<TddConfig>) -> Vec<Layout> {
+    blind_layouts_with(cell, tdd, &Options::default())
+}
+
+/// The same for a cell whose UEs all have the options `shared`.
+pub(crate) fn blind_layouts_with(
+    cell: &Cell,
+    tdd: Option<TddConfig>,
+    shared: &Options,
+) -> Vec<Layout> {
     let mut layouts: Vec<Layout> = Vec::new();
     for (mix, [carrier_indicator, two_bit_csi, srs_request]) in MIXES.into_iter().enumerate() {
         let options = Options {
@@ -30,7 +39,7 @@ pub fn blind_layouts(cell: &Cell, tdd: Option<TddConfig>) -> Vec<Layout> {
             csi_request: if two_bit_csi { CsiRequest::TwoBits } else { CsiRequest::OneBit },
             srs_request,
             ul_ports: Some(Ports::Two),
-            ..Options::default()
+            ..shared.clone()
         };
         for format in BY_PREFERENCE {
             let common = mix == 0 && matches!(format, F0 | F1A | F1C | F3 | F3A);
@@ -40,7 +49,7 @@ pub fn blind_layouts(cell: &Cell, tdd: Option<TddConfig>) -> Vec<Layout> {
             for transmission_mode in modes {
                 let options = Options { transmission_mode, ..options.clone() };
                 let layout = Layout::new(format, cell, tdd, &options, space).ok();
-                let is_new = |new: &Layout| !layouts.iter().any(|old| reads_alike(old, new));
+                let is_new = |new: &Layout| !layouts.iter().any(|old| old.reads_like(new));
                 let layout = layout.filter(is_new);
                 layouts.extend(layout);
             }
@@ -51,8 +60,4 @@ pub fn blind_layouts(cell: &Cell, tdd: Option<TddConfig>) -> Vec<Layout> {
         (layout.has_optional_fields(), rank)
     });
     layouts
-}
-
-fn reads_alike(a: &Layout, b: &Layout) -> bool {
-    (a.format(), a.size()) == (b.format(), b.size()) && a.fields().eq(b.fields())
 }

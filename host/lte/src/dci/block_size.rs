@@ -14,6 +14,8 @@ pub(super) struct Extent {
     pub(super) layers: u8,
     pub(super) subframe: SubframeKind,
     pub(super) stti: Option<usize>,
+    /// Whether it is a PUSCH in the uplink part of a special subframe.
+    pub(super) is_in_up_pts: bool,
 }
 
 impl Layout {
@@ -27,7 +29,7 @@ impl Layout {
         match (self.format(), rnti) {
             (F1A | F1C | F6_1A, _) => McsTable::Qam64,
             (format, _) if format.is_short_tti() => {
-                let table = options.stti_mcs_table.unwrap_or(options.mcs_table);
+                let table = options.stti_mcs_table.unwrap_or_default();
                 let applies = rnti == RntiKind::Ue || table == McsTable::Qam1024;
                 if applies { table } else { McsTable::Qam64 }
             }
@@ -73,8 +75,10 @@ impl Layout {
     }
 
     /// The share of a subframe that counts for the size (7.1.7).
+    ///
+    /// Unconfirmed: the text makes no exception for a slot, which is so scaled twice in DwPTS.
     fn dw_pts_eighths(&self, extent: Extent) -> usize {
-        if extent.subframe != SubframeKind::Special || self.format().is_short_tti() {
+        if extent.subframe != SubframeKind::Special {
             return 8;
         }
         match (self.setting.cell.cp, self.options().special_subframe_pattern) {
@@ -86,14 +90,19 @@ impl Layout {
     /// The row that the `tbsIndexAlt` settings put in the place of `row` (7.1.7.2).
     fn alternative(&self, row: TbsIndex) -> TbsIndex {
         let options = self.options();
-        let with_dmrs = matches!(self.format(), F2C | F2D | F7_1F | F7_1G);
-        let with_crs = matches!(self.format(), F1 | F1B | F2 | F2A | F7_1B | F7_1C | F7_1D);
-        let alt = options.tbs_index_alt && with_dmrs;
-        match row {
-            TbsIndex::I26 if alt => TbsIndex::I26A,
-            TbsIndex::I33 if alt && options.alt_mcs_table.is_none() => TbsIndex::I33A,
-            TbsIndex::I33 if options.tbs_index_alt2 && with_crs => TbsIndex::I33B,
-            TbsIndex::I37 if options.tbs_index_alt3 => TbsIndex::I37A,
+        let format = self.format();
+        let [alt, alt2, alt3] = if format.is_short_tti() {
+            [options.stti_tbs_index_alt, options.stti_tbs_index_alt2, options.stti_tbs_index_alt3]
+        } else {
+            [options.tbs_index_alt, options.tbs_index_alt2, options.tbs_index_alt3]
+        };
+        match (row, format) {
+            (TbsIndex::I26, F2C | F2D) if alt => TbsIndex::I26A,
+            (TbsIndex::I33, F2C | F2D) if alt && options.alt_mcs_table.is_none() => TbsIndex::I33A,
+            (TbsIndex::I33, F7_1F | F7_1G) if alt => TbsIndex::I33A,
+            (TbsIndex::I33, F1 | F1B | F2 | F2A | F7_1B | F7_1C | F7_1D) if alt2 => TbsIndex::I33B,
+            (TbsIndex::I37, F7_1A | F7_1B | F7_1C | F7_1D | F7_1E) => row,
+            (TbsIndex::I37, _) if alt3 => TbsIndex::I37A,
             _ => row,
         }
     }
@@ -106,18 +115,28 @@ impl Layout {
     ) -> (Option<Modulation>, Option<u32>) {
         let (format, options) = (self.format(), self.options());
         let dedicated = message.rnti == RntiKind::Ue && self.setting.ue_specific();
-        let qam256 = options.enable_256qam && dedicated && format != F6_0A;
+        let enabled =
+            if format.is_short_tti() { options.stti_enable_256qam } else { options.enable_256qam };
+        let qam256 = enabled && dedicated && format != F6_0A;
         let Entry { modulation, row } = mcs::uplink(qam256, mcs);
         let overridden = message.is_set(Field::ModulationOverride);
         let modulation = modulation.map(|usual| if overridden { usual.lower() } else { usual });
-        let eighths = Schedule::of(message).map_or(8, Schedule::first_subframe_eighths);
-        let column = (extent.n_prb * eighths / 8).max(1);
-        let tbs = row.and_then(|row| tbs::size(row, column, extent.layers));
-        if !format.is_short_tti() {
-            return (modulation, tbs);
+        (modulation, row.and_then(|row| self.uplink_bits(message, row, extent)))
+    }
+
+    fn uplink_bits(&self, message: Message<'_>, row: TbsIndex, extent: Extent) -> Option<u32> {
+        let Extent { n_prb, layers, stti, is_in_up_pts, .. } = extent;
+        let eighths = match is_in_up_pts {
+            true if self.options().up_pts_data_symbols? <= 3 => 1,
+            true => 3,
+            false => Schedule::of(message).map_or(8, Schedule::first_subframe_eighths),
+        };
+        if !self.format().is_short_tti() {
+            return tbs::size(row, (n_prb * eighths / 8).max(1), layers);
         }
+        let divisor = if is_in_up_pts { 1 } else { pusch::tbs_divisor(self, message, stti)? };
+        let bits = tbs::size(row, n_prb, layers)? * eighths as u32;
         // Unlike the downlink, the uplink rounds within the whole table.
-        let scaled = |(tbs, share)| tbs::nearest(tbs, share, McsTable::Qam1024, &[extent.layers]);
-        (modulation, tbs.zip(pusch::tbs_divisor(self, message, extent.stti)).map(scaled))
+        Some(tbs::nearest(bits, 8 * divisor, McsTable::Qam1024, &[layers]))
     }
 }

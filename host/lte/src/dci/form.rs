@@ -117,6 +117,12 @@ impl Form {
         self
     }
 
+    /// Limits the form to payloads that have only zeros after its last field.
+    pub(super) fn zero_tail(mut self) -> Self {
+        self.fixed_mask |= u128::MAX >> self.len;
+        self
+    }
+
     /// The same list for other kinds of RNTI.
     pub(super) fn for_rntis(&self, rntis: &'static [RntiKind]) -> Self {
         Self { rntis, ..self.clone() }
@@ -235,7 +241,7 @@ impl Message<'_> {
         self.get(field) == Some(self.form.spans[field as usize].all_ones())
     }
 
-    pub(super) fn has_zero_padding(self) -> bool {
+    pub(crate) fn has_zero_padding(self) -> bool {
         self.form.reserved_tail || self.payload.left_aligned() << self.form.len == 0
     }
 }

@@ -3,7 +3,7 @@
 use super::Format::*;
 use super::block_size::Extent;
 use super::{Field, Layout, Message, Modulation, PrbSet, Precoding, RntiKind};
-use crate::{Payload, Rnti, SubframeKind, sps};
+use crate::{Payload, Rnti, SubframeKind, SubframeTime, sps};
 
 /// Which way the data goes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -71,6 +71,8 @@ impl Layout {
     }
 
     /// What the DCI schedules, given the kind of subframe and the slot or subslot that carried it.
+    ///
+    /// The size of a PUSCH in UpPTS needs [`Self::grant_at`].
     pub fn grant_in(
         &self,
         payload: Payload,
@@ -78,7 +80,28 @@ impl Layout {
         subframe: SubframeKind,
         stti: Option<usize>,
     ) -> Option<Grant> {
-        let message = self.message(payload, rnti)?;
+        self.grant_of(self.message(payload, rnti)?, subframe, stti, false)
+    }
+
+    /// What the DCI schedules, given also the `time` of the subframe that carried it.
+    pub fn grant_at(
+        &self,
+        payload: Payload,
+        rnti: Rnti,
+        (time, subframe): (SubframeTime, SubframeKind),
+        stti: Option<usize>,
+    ) -> Option<Grant> {
+        let is_in_up_pts = self.is_for_up_pts(payload, time, stti);
+        self.grant_of(self.message(payload, rnti)?, subframe, stti, is_in_up_pts)
+    }
+
+    fn grant_of(
+        &self,
+        message: Message<'_>,
+        subframe: SubframeKind,
+        stti: Option<usize>,
+        is_in_up_pts: bool,
+    ) -> Option<Grant> {
         message.get(Field::Mcs)?;
         let released = message.rnti != RntiKind::Ue && sps::looks_like_release(self, message);
         if released || self.has_unresolved_allocation(message) {
@@ -88,7 +111,7 @@ impl Layout {
         let n_prb = prbs[0].len();
         let (layers, precoding) = self.layers_by_block(message, n_prb)?;
         let block = |index: usize| {
-            let extent = Extent { n_prb, layers: layers[index], subframe, stti };
+            let extent = Extent { n_prb, layers: layers[index], subframe, stti, is_in_up_pts };
             (extent.layers > 0).then(|| self.block(message, BLOCK_FIELDS[index], extent))
         };
         let uplink = self.format().is_uplink();

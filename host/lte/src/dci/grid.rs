@@ -40,9 +40,7 @@ impl Grid {
                 (SttiAllocation::Type0, 11..=24) => bitmap(n_dl, 2),
                 (SttiAllocation::Type0, 25..=63) => bitmap(n_dl, 6),
                 (SttiAllocation::Type0, _) => bitmap(n_dl, 12),
-                // Unconfirmed: the table of steps starts at 20 PRBs; below it the step is 1.
                 (SttiAllocation::Type2, ..=19) => runs(n_dl, 1),
-                // Unconfirmed: the bit that 25 PRBs add follows the RIV.
                 (SttiAllocation::Type2, 20..=26) => Self { shift_bits: 1, ..runs(n_dl, 4) },
                 (SttiAllocation::Type2, 27..=63) => runs(n_dl, 6),
                 (SttiAllocation::Type2, _) => runs(n_dl, 4),

@@ -133,8 +133,9 @@ impl Layout {
 
     /// Whether the side that sends the data has four antenna ports.
     fn has_four_ports(&self) -> bool {
-        let uplink = self.format().is_uplink();
-        let ports = if uplink { self.options().ul_ports } else { Some(self.setting.cell.ports) };
-        ports == Some(Ports::Four)
+        let (format, cell) = (self.format(), &self.setting.cell);
+        let ports =
+            if format.is_uplink() { self.options().pusch_ports(format) } else { cell.ports };
+        ports == Ports::Four
     }
 }

@@ -28,7 +28,8 @@ impl Layout {
         options: &Options,
         space: Space,
     ) -> Result<Self, Error> {
-        let setting = Setting { cell: *cell, tdd, options: options.clone(), space };
+        let setting =
+            Setting { cell: *cell, tdd, options: options.clone(), space, is_for_sps: false };
         setting.check(format)?;
         let plain = Setting { options: essential(format, options), ..setting.clone() };
         let plain = size_and_forms(format, &plain);
@@ -42,6 +43,18 @@ impl Layout {
     pub fn with_mcs_table(mut self, table: McsTable) -> Self {
         self.setting.options.mcs_table = table;
         self
+    }
+
+    /// The same layout for a receiver that takes whichever RNTI it meets for an SPS C-RNTI.
+    #[must_use]
+    pub fn for_sps(mut self) -> Self {
+        self.setting.is_for_sps = true;
+        self
+    }
+
+    /// Whether this layout reads `rnti` as the SPS C-RNTI.
+    pub fn is_sps_c_rnti(&self, rnti: Rnti) -> bool {
+        self.setting.rnti_kind(rnti) == RntiKind::Sps
     }
 
     /// The format.
@@ -72,6 +85,11 @@ impl Layout {
     /// The fields of the usual form in order, each with its width.
     pub fn fields(&self) -> impl Iterator<Item = (Field, usize)> + Clone {
         self.forms[0].fields().map(|field| (field, self.width(field)))
+    }
+
+    /// Whether `other` has the same format, size and fields.
+    pub fn reads_like(&self, other: &Self) -> bool {
+        (self.format, self.size) == (other.format, other.size) && self.fields().eq(other.fields())
     }
 
     /// The width of a field of the usual form; 0 if it is absent.
@@ -138,7 +156,10 @@ impl Layout {
 
     /// The payload in its form; `None` if its size, its flags or the RNTI fit none.
     pub(crate) fn message(&self, payload: Payload, rnti: Rnti) -> Option<Message<'_>> {
-        let rnti = self.rnti_kind(rnti)?;
+        self.message_for(payload, self.rnti_kind(rnti)?)
+    }
+
+    pub(crate) fn message_for(&self, payload: Payload, rnti: RntiKind) -> Option<Message<'_>> {
         let form = self.forms.iter().rfind(|form| form.serves(rnti) && form.matches(payload))?;
         (payload.len() == self.size).then_some(Message { form, payload, rnti })
     }
@@ -173,6 +194,7 @@ fn essential(format: Format, options: &Options) -> Options {
         dl_stti_length: options.dl_stti_length,
         ul_stti_length: options.ul_stti_length,
         stti_transmission_mode: options.stti_transmission_mode,
+        stti_ul_ports: options.stti_ul_ports,
         stti_resource_allocation: options.stti_resource_allocation,
         ..plain
     }

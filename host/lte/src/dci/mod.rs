@@ -33,6 +33,7 @@ mod layers;
 mod layout;
 mod options;
 mod prb_set;
+mod pusch_timing;
 mod riv;
 mod setting;
 mod size;
@@ -55,4 +56,5 @@ pub use prb_set::PrbSet;
 pub use riv::riv;
 pub use space::Space;
 
+pub(crate) use blind::blind_layouts_with;
 pub(crate) use form::{Message, RntiKind};

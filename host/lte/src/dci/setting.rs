@@ -10,6 +10,8 @@ pub(super) struct Setting {
     pub(super) tdd: Option<TddConfig>,
     pub(super) options: Options,
     pub(super) space: Space,
+    /// Whether any assigned RNTI is taken for the SPS C-RNTI.
+    pub(super) is_for_sps: bool,
 }
 
 impl Setting {
@@ -25,7 +27,9 @@ impl Setting {
             F1B | F1D | F2 | F2A | F7_1B | F7_1C | F7_1D if self.cell.ports == Ports::One => {
                 "a cell with 2 or 4 antenna ports"
             }
-            F4 | F4A | F4B | F7_0B if !options.ul_mimo() => "a UE with 2 or 4 antenna ports",
+            F4 | F4A | F4B | F7_0B if options.pusch_ports(format) == Ports::One => {
+                "a UE with 2 or 4 antenna ports"
+            }
             F7_0A | F7_0B if options.short_tti_formats().is_none() => {
                 "a transmission mode other than 5 and 7"
             }
@@ -49,7 +53,7 @@ impl Setting {
             Rnti::SC => RntiKind::ScMcch,
             Rnti::SC_N => RntiKind::ScMcchChange,
             _ if !rnti.is_assignable() => RntiKind::Reserved,
-            _ if given == options.sps_c_rnti => RntiKind::Sps,
+            _ if self.is_for_sps || given == options.sps_c_rnti => RntiKind::Sps,
             _ if given == options.ul_sps_v_rnti => RntiKind::UlSpsV,
             _ if given == options.eimta_rnti => RntiKind::Eimta,
             _ if given == options.g_rnti => RntiKind::Group,
@@ -136,7 +140,7 @@ impl Setting {
         if self.cell.ports == Ports::Four { four } else { two }
     }
 
-    pub(super) fn uplink_precoding_bits(&self) -> usize {
-        if self.options.ul_ports == Some(Ports::Four) { 6 } else { 3 }
+    pub(super) fn uplink_precoding_bits(&self, format: Format) -> usize {
+        if self.options.pusch_ports(format) == Ports::Four { 6 } else { 3 }
     }
 }

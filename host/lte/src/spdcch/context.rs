@@ -61,8 +61,10 @@ pub struct Context {
     end_symbol: u8,
     /// The symbols of the subframe whose centre belongs to PSS, SSS or PBCH.
     broadcast: u16,
-    /// CRS and CSI-RS.
-    reference_signals: Masks,
+    /// The cell's CRS and CSI-RS.
+    sent: Masks,
+    /// The CRS and CSI-RS that data is mapped around.
+    avoided: Masks,
     pub(super) dmrs: Pattern,
 }
 
@@ -74,22 +76,26 @@ impl Context {
         let number = subframe.time.subframe();
         let mbsfn = subframe.kind == SubframeKind::Mbsfn;
         let own_crs = CrsMapping { ports: cell.ports, shift: cell.pci.get().into() };
-        let crs = (!mbsfn).then(|| signals.crs.unwrap_or(own_crs));
-
-        let mut reference_signals = Masks::default();
-        let mut mark = |subcarriers: &dyn Fn(usize, usize) -> u16| {
-            for (masks, symbol) in reference_signals.iter_mut().zip(symbols.clone()) {
-                *masks = array::from_fn(|prb| masks[prb] | subcarriers(symbol, prb));
+        let masks = |subcarriers: &dyn Fn(usize, usize) -> u16| {
+            let mut masks = Masks::default();
+            for (masks, symbol) in masks.iter_mut().zip(symbols.clone()) {
+                *masks = array::from_fn(|prb| subcarriers(symbol, prb));
             }
+            masks
         };
-        if let Some(crs) = crs {
-            mark(&|symbol, _| crs.subcarriers(symbol));
-        }
-        for csi in signals.csi_rs.iter().filter(|_| !signals.paging_subframes[number]) {
-            if csi.is_present(cell, subframe.time, subframe.kind) {
-                mark(&|symbol, prb| csi.subcarriers(symbol, prb));
-            }
-        }
+        let is_sent = |csi: &&csi_rs::Resource| {
+            !signals.paging_subframes[number] && csi.is_present(cell, subframe.time, subframe.kind)
+        };
+        let csi_rs: Vec<_> = signals.csi_rs.iter().filter(is_sent).collect();
+        let with_csi_rs = |crs: CrsMapping| {
+            masks(&|symbol, prb| {
+                let crs = if mbsfn { 0 } else { crs.subcarriers(symbol) };
+                csi_rs.iter().fold(crs, |all, csi| all | csi.subcarriers(symbol, prb))
+            })
+        };
+        // The CRS that RRC names move the data, but never the DMRS (36.211 6.10.3A.2).
+        let sent = with_csi_rs(own_crs);
+        let crs_shift = (!mbsfn).then_some(own_crs.shift);
 
         let broadcast = broadcast::sync_symbols(cell, number)
             | broadcast::pbch_symbols(cell, number, signals.pbch_repetition);
@@ -100,14 +106,10 @@ impl Context {
             mbsfn,
             first_symbol: symbols.start as u8,
             end_symbol: symbols.end as u8,
-            broadcast: broadcast & broadcast::mask(symbols),
-            reference_signals,
-            dmrs: Pattern::choose(
-                tti.length(),
-                crs.map(|crs| crs.shift),
-                &reference_signals,
-                signals.four_layers,
-            ),
+            broadcast: broadcast & broadcast::mask(symbols.clone()),
+            sent,
+            avoided: signals.crs.map_or(sent, with_csi_rs),
+            dmrs: Pattern::choose(tti.length(), crs_shift, &sent, signals.four_layers),
         })
     }
 
@@ -148,7 +150,12 @@ impl Context {
 
     /// The subcarriers of `sreg` that hold CRS or CSI-RS.
     pub(super) fn reference_signals(&self, sreg: Sreg) -> u16 {
-        self.reference_signals[sreg.symbol - self.symbols().start][sreg.prb % PRB_PERIOD]
+        self.sent[sreg.symbol - self.symbols().start][sreg.prb % PRB_PERIOD]
+    }
+
+    /// The subcarriers of `sreg` that data leaves to CRS or CSI-RS.
+    pub(super) fn avoided(&self, sreg: Sreg) -> u16 {
+        self.avoided[sreg.symbol - self.symbols().start][sreg.prb % PRB_PERIOD]
     }
 
     /// Whether PSS, SSS or PBCH has `re`, or has reserved it.

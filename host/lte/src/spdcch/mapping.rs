@@ -50,7 +50,7 @@ impl Set {
     /// Unconfirmed: transmit diversity drops the highest usable RE of each SREG with an odd number.
     fn usable_subcarriers(&self, context: &Context, sreg: Sreg) -> u16 {
         let dmrs = if self.config().is_dmrs_based() { context.dmrs_subcarriers(sreg) } else { 0 };
-        let usable = !(context.reference_signals(sreg) | dmrs) & ((1 << SUBCARRIERS_PER_PRB) - 1);
+        let usable = !(context.avoided(sreg) | dmrs) & ((1 << SUBCARRIERS_PER_PRB) - 1);
         let has_odd_re = self.ports(context) != Ports::One && usable.count_ones() % 2 == 1;
         if has_odd_re { usable ^ 1 << usable.ilog2() } else { usable }
     }

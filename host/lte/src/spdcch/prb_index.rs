@@ -10,7 +10,7 @@ pub(super) fn binomial(n: usize, k: usize) -> u128 {
 
 /// The ascending `count` of `units` PRBs or PRB pairs that `index` names, counted from 0.
 ///
-/// Unconfirmed: the clause's `k_i` count from 1, and its sum has one term for each of them.
+/// The clause's `k_i` count from 1.
 pub(super) fn choice(mut index: u128, units: usize, count: usize) -> Option<Vec<usize>> {
     if index >= binomial(units, count) {
         return None;

@@ -318,11 +318,14 @@ fn transmit_diversity_drops_the_odd_re_that_csi_rs_leaves() {
 }
 
 #[test]
-fn configured_crs_replace_those_of_the_cell() {
-    let crs = Some(CrsMapping { ports: Ports::Four, shift: 4 });
-    let set = set(KINDS[2], 0..2, 1, (1, 1, 0));
-    let replaced = Scene::slot().with(|scene| scene.signals.crs = crs).res(&set, 0);
-    assert_eq!(replaced, Scene::slot().in_cell(4, Ports::Four).res(&set, 0));
+fn configured_crs_move_the_data_but_not_the_dmrs() {
+    let with_crs =
+        |ports, shift| Scene::slot().with(|it| it.signals.crs = Some(CrsMapping { ports, shift }));
+    let crs_based = set(KINDS[0], 0..4, 1, (1, 1, 0));
+    let moved = Scene::slot().in_cell(4, Ports::Four).res(&crs_based, 0);
+    assert_eq!(with_crs(Ports::Four, 4).in_cell(0, Ports::Four).res(&crs_based, 0), moved);
+
+    assert_eq!(with_crs(Ports::Two, 2).pattern(), [2, 8, 12 + 4, 12 + 11]);
 }
 
 #[test]

@@ -26,6 +26,8 @@ pub struct UeConfig {
     pub options: Options,
     /// Whether the cell's MCS table replaces the one in `options`.
     pub uses_cell_mcs_table: bool,
+    /// Whether the cell's `enable_256qam` replaces the one in `options`.
+    pub uses_cell_uplink_table: bool,
     /// Whether this is one of its secondary cells, which have no common search space. An LAA cell
     /// always is.
     pub secondary_cell: bool,
@@ -56,7 +58,7 @@ pub struct UeConfig {
     pub spdcch_different_rs_types: Option<bool>,
     /// Its CSI-RS of zero and non-zero power.
     pub csi_rs: Vec<csi_rs::Resource>,
-    /// CRS that its SPDCCH avoids in place of the cell's.
+    /// CRS that its SPDCCH avoids in place of the cell's; in transmission mode 10 only.
     pub crs: Option<CrsMapping>,
     /// Whether `maxLayersMIMO-STTI` is four layers.
     pub four_layers: bool,
@@ -135,6 +137,13 @@ impl UeConfig {
     /// Whether the UE is to be looked for in the cell `pci`.
     pub fn is_in(&self, pci: Pci) -> bool {
         self.pci.is_none_or(|own| own == pci)
+    }
+
+    /// Whether its 1 ms or its short PDSCH has transmission mode 10.
+    pub(super) fn has_mode_10(&self) -> bool {
+        [self.options.transmission_mode, self.short_tti_mode(false).1]
+            .iter()
+            .any(|it| it.get() == 10)
     }
 
     /// The key and value of `dci7-CandidatesPerAL-PDCCH` in MBSFN subframes or in the others.

@@ -221,7 +221,7 @@ fn ue_specific_formats(
 
 /// `round(a * M_full)` (Tables 9.1.1-2 and -3).
 ///
-/// Unconfirmed: of RRC's five reductions, the first four are for levels 1, 2, 4 and 8.
+/// Of RRC's five reductions, the first four are for levels 1, 2, 4 and 8.
 fn reduced(reductions: Option<Reductions>) -> Counts {
     LEVELS.map(|level| {
         let percent = reductions.and_then(|all| all.get(level.log2()).copied()).unwrap_or(100);

@@ -61,6 +61,25 @@ impl UeConfig {
         check(has_region, "short TTI needs a control region in MBSFN subframes")
     }
 
+    /// What 36.213 7.1 and 9.1.4.3 rule out.
+    pub(super) fn warnings(&self, duplex: Duplex) -> Vec<SettingError> {
+        let mut warnings = Vec::new();
+        if self.options.dl_stti_length.is_some() {
+            let (key, mode) = self.short_tti_mode(false);
+            if mode.get() == 8 && duplex == Duplex::Fdd {
+                warnings.push(SettingError::new(key, 8, "short TTI has mode 8 only in TDD"));
+            }
+            if let Some(rnti) = self.options.eimta_rnti {
+                warnings.push(SettingError::new("eimta_rnti", rnti, "short TTI rules out eIMTA"));
+            }
+        }
+        if let Some(crs) = self.crs.filter(|_| !self.has_mode_10()) {
+            let limit = "is ignored outside transmission mode 10";
+            warnings.push(SettingError::new("crs_freq_shift", crs.shift, limit));
+        }
+        warnings
+    }
+
     pub(super) fn sets(&self, bandwidth: Bandwidth) -> Result<Vec<Set>, SettingError> {
         let set = |(index, config)| {
             Set::new(config, bandwidth).map_err(|error| error.inside("spdcch_set", index))

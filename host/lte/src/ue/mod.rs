@@ -84,7 +84,7 @@ impl Ue {
             sets: config.sets(cell.bandwidth)?,
             signals: Signals {
                 csi_rs: config.csi_rs.clone(),
-                crs: config.crs,
+                crs: config.crs.filter(|_| config.has_mode_10()),
                 four_layers: config.four_layers,
                 paging_subframes: cell_config
                     .paging_subframes
@@ -107,6 +107,11 @@ impl Ue {
     /// Its settings, with what it takes from the cell's filled in.
     pub fn config(&self) -> &UeConfig {
         &self.config
+    }
+
+    /// Its settings that the standard rules out, but that do not keep it from being looked for.
+    pub fn warnings(&self) -> Vec<SettingError> {
+        self.config.warnings(self.cell.duplex)
     }
 
     /// The CFI that it assumes if the PCFICH says `signalled`; see [`cfi::assign`].
@@ -219,6 +224,10 @@ fn completed(config: &UeConfig, cell: &CellConfig) -> UeConfig {
     if config.uses_cell_mcs_table {
         options.mcs_table = cell.mcs_table;
     }
+    if config.uses_cell_uplink_table {
+        options.enable_256qam = cell.enable_256qam;
+    }
+    options.ul_bandwidth = options.ul_bandwidth.or(cell.ul_bandwidth);
     if config.semi_static_cfi == cfi::SemiStatic::default() {
         config.semi_static_cfi = cell.semi_static_cfi;
     }

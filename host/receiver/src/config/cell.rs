@@ -16,7 +16,11 @@ const MOST_PMCHS: usize = 15;
 pub(super) fn read(table: &mut Table<'_>, cell: &mut CellConfig) -> Result<()> {
     table.read("tdd_config", &mut cell.tdd_config)?;
     table.read("special_subframe_config", &mut cell.special_subframe_config)?;
-    table.read("mcs_table", &mut cell.mcs_table)?;
+    if let Some(mcs_table) = table.get("mcs_table")? {
+        (cell.mcs_table, cell.has_mcs_table) = (mcs_table, true);
+    }
+    table.read("enable_256qam", &mut cell.enable_256qam)?;
+    table.read("ul_bandwidth", &mut cell.ul_bandwidth)?;
     table.read("pbch_repetition", &mut cell.pbch_repetition)?;
     if let Some(subframes) = table.get::<Vec<usize>>("paging_subframes")? {
         if subframes.iter().any(|subframe| !matches!(subframe, 0 | 1 | 4 | 5 | 6 | 9)) {

@@ -13,7 +13,10 @@ pub(super) fn read_serving_cell(table: &mut Table<'_>, options: &mut Options) ->
     table.read("ul_bandwidth", &mut options.ul_bandwidth)?;
     table.read("csi_request_bits", &mut options.csi_request)?;
     table.read("must_k_max", &mut options.must)?;
-    read_uplink_mode(table, options)?;
+    let ports = uplink_ports(table, ["ul_transmission_mode", "ul_ports"], Ports::Two)?;
+    options.ul_ports = ports.filter(|&ports| ports != Ports::One);
+    let symbols = [("1", 1), ("2", 2), ("3", 3), ("4", 4), ("5", 5), ("6", 6)];
+    options.up_pts_data_symbols = table.choice("up_pts_data_symbols", &symbols)?;
     table.flags([
         ("srs_request", &mut options.srs_request),
         ("csi_rs_config_nzp_aperiodic", &mut options.csi_rs_config_nzp_aperiodic),
@@ -32,18 +35,23 @@ pub(super) fn read_serving_cell(table: &mut Table<'_>, options: &mut Options) ->
         ("scell_without_uplink", &mut options.scell_without_uplink),
         ("tdm_pattern_config", &mut options.tdm_pattern_config),
         ("sym_pusch_up_pts", &mut options.sym_pusch_up_pts),
-    ])
+    ])?;
+    options.sym_pusch_up_pts |= options.up_pts_data_symbols.is_some();
+    Ok(())
 }
 
-/// Mode 2 has two ports unless the file says four; several ports imply mode 2.
-fn read_uplink_mode(table: &mut Table<'_>, options: &mut Options) -> Result<()> {
-    let mimo = table.choice("ul_transmission_mode", &[("1", false), ("2", true)])?;
-    let ports = table.get("ul_ports")?.or(mimo.filter(|&mimo| mimo).map(|_| Ports::Two));
-    options.ul_ports = ports.filter(|&ports| ports != Ports::One);
-    if mimo.is_some_and(|mimo| mimo != options.ul_mimo()) {
-        return Err(table.refuse("ul_ports", "must be 1 in uplink mode 1, and 2 or 4 in mode 2"));
+/// Mode 2 has the ports `in_mode_2` unless the file gives them; several ports imply mode 2.
+fn uplink_ports(
+    table: &mut Table<'_>,
+    [mode_key, ports_key]: [&'static str; 2],
+    in_mode_2: Ports,
+) -> Result<Option<Ports>> {
+    let by_mode = table.choice(mode_key, &[("1", Ports::One), ("2", in_mode_2)])?;
+    let ports = table.get(ports_key)?.or(by_mode);
+    if by_mode.is_some_and(|by_mode| (by_mode == Ports::One) != (ports == Some(Ports::One))) {
+        return Err(table.refuse(ports_key, "must be 1 in uplink mode 1, and 2 or 4 in mode 2"));
     }
-    Ok(())
+    Ok(ports)
 }
 
 pub(super) fn read_short_tti(table: &mut Table<'_>, options: &mut Options) -> Result<()> {
@@ -53,6 +61,8 @@ pub(super) fn read_short_tti(table: &mut Table<'_>, options: &mut Options) -> Re
     table.read("stti_resource_allocation", &mut options.stti_resource_allocation)?;
     table.read("resource_allocation_offset", &mut options.resource_allocation_offset)?;
     table.read("stti_mcs_table", &mut options.stti_mcs_table)?;
+    let keys = ["stti_ul_transmission_mode", "stti_ul_ports"];
+    options.stti_ul_ports = uplink_ports(table, keys, options.ul_ports.unwrap_or(Ports::Two))?;
     table.read("proc_timeline", &mut options.processing_timeline)?;
     table.read("max_stti_pdsch_repetitions", &mut options.max_slot_subslot_pdsch_repetitions)?;
     table.flags([
@@ -61,6 +71,10 @@ pub(super) fn read_short_tti(table: &mut Table<'_>, options: &mut Options) -> Re
             &mut options.mcs_restriction_slot_subslot_pdsch_repetitions,
         ),
         ("blind_slot_subslot_pdsch_repetitions", &mut options.blind_slot_subslot_pdsch_repetitions),
+        ("stti_tbs_index_alt", &mut options.stti_tbs_index_alt),
+        ("stti_tbs_index_alt2", &mut options.stti_tbs_index_alt2),
+        ("stti_tbs_index_alt3", &mut options.stti_tbs_index_alt3),
+        ("stti_enable_256qam", &mut options.stti_enable_256qam),
         ("codebook_size_dai_stti", &mut options.codebook_size_dai_stti),
         ("srs_dci7_triggering", &mut options.srs_dci7_triggering),
         ("semi_open_loop_stti", &mut options.semi_open_loop_stti),

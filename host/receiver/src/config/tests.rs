@@ -108,6 +108,30 @@ fn a_cell_overlays_the_settings_for_every_cell() {
 }
 
 #[test]
+fn a_ue_takes_the_uplink_of_its_cell_unless_it_has_its_own() {
+    let uplink = |ue: &str| {
+        let config = parse(&format!("enable_256qam = true\nul_bandwidth = 25\n[[ue]]\n{ue}"));
+        let options = first_ue(&config, Bandwidth::Prb50).config().options.clone();
+        (options.enable_256qam, options.ul_bandwidth.unwrap().prbs())
+    };
+    assert_eq!(uplink(""), (true, 25));
+    assert_eq!(uplink("enable_256qam = false\nul_bandwidth = 50"), (false, 50));
+}
+
+#[test]
+fn short_pusch_follows_the_1_ms_mode_unless_it_has_its_own() {
+    let format = |keys: &str| {
+        let config = parse(&format!("[[ue]]\ndl_stti_length = 'slot'\n{keys}"));
+        config.ues()[0].options.short_tti_formats().unwrap()[0].name()
+    };
+    assert_eq!(format("ul_transmission_mode = 2"), "7-0B");
+    assert_eq!(format("ul_transmission_mode = 2\nstti_ul_transmission_mode = 1"), "7-0A");
+    assert_eq!(format("stti_ul_transmission_mode = 2"), "7-0B");
+    let clash = error("[[ue]]\nstti_ul_transmission_mode = 1\nstti_ul_ports = 4");
+    assert!(clash.starts_with("line 3: stti_ul_ports = 4: must be 1 in uplink mode 1"), "{clash}");
+}
+
+#[test]
 fn a_refusal_gives_line_key_value_and_limit() {
     for (old, new, expected) in [
         (

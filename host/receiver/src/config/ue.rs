@@ -17,6 +17,7 @@ pub(super) fn read(table: &mut Table<'_>) -> Result<UeConfig> {
     read_rntis(table, &mut ue)?;
     read_serving_cell(table, &mut ue.options, &mut ue.monitoring)?;
     ue.uses_cell_mcs_table = table.get::<McsTable>("mcs_table")?.is_none();
+    ue.uses_cell_uplink_table = table.get::<bool>("enable_256qam")?.is_none();
     table.read("secondary_cell", &mut ue.secondary_cell)?;
     ue.secondary_cell |= ue.options.scell_without_uplink;
     table.read("primary_cell_duplex", &mut ue.options.primary_cell_duplex)?;

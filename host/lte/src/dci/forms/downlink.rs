@@ -25,12 +25,14 @@ pub(super) fn format_1a(s: &Setting) -> Vec<Form> {
         .field(HarqAckOffset, harq_ack_offset_bits(s))
         .field_if(s.laa_with_uplink(), SrsTimingOffset, 3)
         .field_if(s.options.blind_subframe_pdsch_repetitions && s.ue_specific(), Repetition, 2);
+    // With other bits after the mask index it is no order, but may be an SPS release.
     let pdcch_order = head
         .for_rntis(C_RNTI)
         .when(Distributed, 0)
         .ones(Allocation, allocation_bits)
         .field(PreambleIndex, 6)
-        .field(PrachMaskIndex, 4);
+        .field(PrachMaskIndex, 4)
+        .zero_tail();
 
     let shared = usual.clone().without(&[HarqProcess, Dai]);
     let broadcast = shared

@@ -20,7 +20,7 @@ pub(super) fn forms(format: Format, s: &Setting) -> Vec<Form> {
         .flag(AulFlag, 1)
         .field(HarqAckBitmap, bitmap_bits)
         .field(Tpc, 2)
-        .field_if(format == Format::F4A, Precoding, s.uplink_precoding_bits());
+        .field_if(format == Format::F4A, Precoding, s.uplink_precoding_bits(format));
     vec![usual, aul_grant, aul_feedback]
 }
 
@@ -61,5 +61,5 @@ fn grant(format: Format, s: &Setting) -> Form {
         .field_if(mimo, Ndi, subframes)
         .field_if(mimo, Mcs2, 5)
         .field_if(mimo, Ndi2, subframes)
-        .field_if(mimo, Precoding, s.uplink_precoding_bits())
+        .field_if(mimo, Precoding, s.uplink_precoding_bits(format))
 }

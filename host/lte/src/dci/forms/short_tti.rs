@@ -23,7 +23,7 @@ pub(super) fn uplink(format: Format, s: &Setting) -> Form {
         .field_if(has_srs_request(s), SrsRequest, if mimo { 2 } else { 1 })
         .field_if(subslot, BetaOffset, 1)
         .field(CyclicShiftMapping, 1)
-        .field_if(mimo, Precoding, s.uplink_precoding_bits())
+        .field_if(mimo, Precoding, s.uplink_precoding_bits(format))
 }
 
 pub(super) fn downlink(format: Format, s: &Setting) -> Form {

@@ -1,10 +1,10 @@
 //! Uplink grants for a whole subframe (36.212 5.3.3.1.1, 5.3.3.1.1C, 5.3.3.1.8).
 
 use crate::dci::Field::*;
-use crate::dci::RntiKind;
 use crate::dci::form::{C_RNTI, Form, UNICAST};
 use crate::dci::riv::{cluster_bits, riv_bits};
 use crate::dci::setting::Setting;
+use crate::dci::{Format, RntiKind};
 
 pub(super) fn format_0(s: &Setting) -> Vec<Form> {
     let head = Form::new(UNICAST)
@@ -42,7 +42,7 @@ pub(super) fn format_0c(s: &Setting) -> Form {
         .field(CsiRequest, s.csi_request_bits())
         .field(SrsRequest, 1)
         .field(ModulationOverride, 1)
-        .field_if(options.ul_mimo(), Precoding, s.uplink_precoding_bits())
+        .field_if(options.ul_mimo(), Precoding, s.uplink_precoding_bits(Format::F0C))
 }
 
 pub(super) fn format_4(s: &Setting) -> Form {
@@ -55,7 +55,7 @@ pub(super) fn format_4(s: &Setting) -> Form {
         .field(Ndi, 1)
         .field(Mcs2, 5)
         .field(Ndi2, 1)
-        .field(Precoding, s.uplink_precoding_bits())
+        .field(Precoding, s.uplink_precoding_bits(Format::F4))
 }
 
 /// The fields that `shortProcessingTime` adds to formats 0 and 4.

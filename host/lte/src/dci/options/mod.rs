@@ -74,6 +74,8 @@ pub struct Options {
     pub special_subframe_pattern: Option<u8>,
     /// `symPUSCH-UpPts`.
     pub sym_pusch_up_pts: bool,
+    /// Its value: the data symbols in UpPTS, 1 to 6. Without it a PUSCH there has no known size.
+    pub up_pts_data_symbols: Option<u8>,
     /// The cell is MBMS-dedicated or FeMBMS/unicast-mixed.
     pub fembms: bool,
 
@@ -87,8 +89,18 @@ pub struct Options {
     pub stti_resource_allocation: SttiAllocation,
     /// `resourceAllocationOffset` of slot and subslot PUSCH: 0, 1 or 2 PRBs.
     pub resource_allocation_offset: u8,
-    /// `altCQI-Table-STTI` or `altCQI-Table-1024QAM-STTI`; `None` is `mcs_table`.
+    /// `altCQI-Table-STTI` or `altCQI-Table-1024QAM-STTI`; `None` is the 64QAM table.
     pub stti_mcs_table: Option<McsTable>,
+    /// `tbsIndexAlt-STTI`: row 33A in formats 7-1F and 7-1G.
+    pub stti_tbs_index_alt: bool,
+    /// `tbsIndexAlt2-STTI`: row 33B in formats 7-1B to 7-1D.
+    pub stti_tbs_index_alt2: bool,
+    /// `tbsIndexAlt3-STTI`: row 37A in formats 7-1F and 7-1G.
+    pub stti_tbs_index_alt3: bool,
+    /// `enable256QAM-SlotOrSubslot`.
+    pub stti_enable_256qam: bool,
+    /// The ports of short PUSCH, by `transmissionModeUL-STTI`: one in mode 1; `None` is `ul_ports`.
+    pub stti_ul_ports: Option<Ports>,
     /// `spdcch-L1-ReuseIndication` is configured.
     pub spdcch_l1_reuse_indication: bool,
     /// `blindSlotSubslotPDSCH-Repetitions`.
@@ -149,11 +161,17 @@ impl Options {
     }
 
     pub(super) fn short_tti_uplink_format(&self) -> Format {
-        if self.ul_mimo() { Format::F7_0B } else { Format::F7_0A }
+        if self.pusch_ports(Format::F7_0B) > Ports::One { Format::F7_0B } else { Format::F7_0A }
     }
 
-    /// Whether the UE sends PUSCH on several ports, and so monitors format 4 or 7-0B.
+    /// Whether the UE sends 1 ms PUSCH on several ports, and so monitors format 4.
     pub fn ul_mimo(&self) -> bool {
         self.ul_ports > Some(Ports::One)
+    }
+
+    /// The ports of a PUSCH of the length that `format` grants.
+    pub(super) fn pusch_ports(&self, format: Format) -> Ports {
+        let short = self.stti_ul_ports.filter(|_| format.is_short_tti());
+        short.or(self.ul_ports).unwrap_or(Ports::One)
     }
 }

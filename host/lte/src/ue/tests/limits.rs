@@ -1,7 +1,7 @@
 use super::*;
 use crate::TtiLength::{Slot, Subslot};
 use crate::spdcch::ReferenceSignal::{Crs, Dmrs};
-use crate::spdcch::SubframeType;
+use crate::spdcch::{CrsMapping, SubframeType};
 use crate::{CyclicPrefix, Duplex};
 
 /// Why `config` is refused in `cell`; empty if it is not.
@@ -136,4 +136,21 @@ fn the_blind_decodes_must_fit_the_capability() {
         of(4),
         "number_of_blind_decodes_uss = 4: the UE needs 288 decodes a subframe; the limit is 272"
     );
+}
+
+#[test]
+fn settings_that_the_standard_rules_out_are_warned_of() {
+    let keys = |duplex, config: UeConfig| {
+        let ue = Ue::new(&config, &Cell { duplex, ..CELL }, None, &CellConfig::default()).unwrap();
+        ue.warnings().into_iter().map(|warning| warning.key).collect::<String>()
+    };
+    let mode_8 = || short_tti(Slot, |it| it.options.transmission_mode = mode(8));
+    assert_eq!([Duplex::Fdd, Duplex::Tdd].map(|it| keys(it, mode_8())), ["transmission_mode", ""]);
+    let eimta = short_tti(Slot, |it| it.options.eimta_rnti = Rnti::new(0x4000));
+    assert_eq!(keys(Duplex::Tdd, eimta), "eimta_rnti");
+    let other_crs = |number| {
+        let crs = Some(CrsMapping { ports: Ports::Two, shift: 2 });
+        short_tti(Slot, |it| (it.crs, it.options.transmission_mode) = (crs, mode(number)))
+    };
+    assert_eq!([9, 10].map(|it| keys(Duplex::Fdd, other_crs(it))), ["crs_freq_shift", ""]);
 }

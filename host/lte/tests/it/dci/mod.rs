@@ -1,11 +1,13 @@
 //! DCI formats, and the procedures that read them.
 
+mod block_sizes;
 mod fields;
 mod grants;
 mod notifications;
 mod pmch;
 mod properties;
 mod pusch;
+mod pusch_timing;
 mod recordings;
 mod sizes;
 mod sps;

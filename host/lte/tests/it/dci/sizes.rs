@@ -156,6 +156,18 @@ fn short_tti_reference_channels() {
 }
 
 #[test]
+fn short_pusch_has_its_own_transmission_mode() {
+    let mut ue = short_tti(TtiLength::Subslot, 9);
+    ue.ul_ports = Some(Ports::Two);
+    let read = |ue: &Options| {
+        ue.short_tti_formats().unwrap().map(|it| (it, layout(it, fdd(50, 2), ue).size()))
+    };
+    assert_eq!(read(&ue), [(F7_0B, 31), (F7_1F, 31)]);
+    ue.stti_ul_ports = Some(Ports::One);
+    assert_eq!(read(&ue), [(F7_0A, 29), (F7_1F, 29)]);
+}
+
+#[test]
 fn laa_formats() {
     let mut laa = LaaOptions::default();
     laa.max_subframes_format_4b = LaaSubframes::Four;

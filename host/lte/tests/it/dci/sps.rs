@@ -3,7 +3,7 @@
 use goshawk_lte::dci::Field::{self, *};
 use goshawk_lte::dci::Format::{self, *};
 use goshawk_lte::dci::{AltMcsScaling, LaaOptions, Layout, Options, Space};
-use goshawk_lte::sps::{Validation, validate};
+use goshawk_lte::sps::{Validation, fits_release, validate};
 use goshawk_lte::{Ports, Rnti, TtiLength};
 
 use super::{AUL_RNTI, C_RNTI, SPS_RNTI, V_RNTI, fdd, layout, options, short_tti, tdd};
@@ -231,4 +231,18 @@ fn tables_9_2a_autonomous_uplink() {
     check(&[F0A, F4A], &ue(), "release", &[&zeros[..], &release].concat());
     let feedback = outcome(&layout(F4A, fdd(100, 2), &ue()), AUL_RNTI, &[(HarqAckBitmap, 1)]);
     assert_eq!(feedback, Validation::Feedback);
+}
+
+#[test]
+fn a_downlink_release_is_legal_before_its_rnti_is_known() {
+    let layout = layout(F1A, fdd(50, 2), &Options::default());
+    for tpc in 0..4 {
+        let release = layout.pack(&[(Allocation, 2047), (Mcs, 31), (Tpc, tpc)]).unwrap();
+        assert!(layout.is_legal(release, SPS_RNTI) && fits_release(&layout, release));
+        let is_order = layout.values(release, SPS_RNTI).any(|(field, _)| field == PreambleIndex);
+        assert_eq!(is_order, tpc == 0);
+        let validation = validate(&layout.clone().for_sps(), release, SPS_RNTI);
+        assert_eq!(validation.map(Validation::name), Some("release"));
+    }
+    assert!(!fits_release(&layout, layout.pack(&[(PreambleIndex, 60)]).unwrap()));
 }
