@@ -24,6 +24,12 @@ const SPS_FIRST_DATA: Table = [FIRST_DATA[0], [NO; 6], [1, 3, 6, 0, 3, 5], [NO; 
 /// 36.211 Table 5.5.2.1.2-2.
 const SPS_DMRS: Table = [DMRS[0], [NO; 6], [0, 5, 5, 2, 2, 4], [NO; 6]];
 
+/// Whether the transform precoder takes this many PRBs: 2^a 3^b 5^c (36.211 5.3.3).
+pub const fn is_legal_width(prbs: usize) -> bool {
+    // The highest powers of 2, 3 and 5 up to 110.
+    (64 * 81 * 25_usize).is_multiple_of(prbs)
+}
+
 /// Where a subslot PUSCH puts its data and its DMRS.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]

@@ -180,15 +180,17 @@ impl Sender {
 
     /// Sends the next subframe, and returns it if it has a control region.
     fn send(&mut self, canvas: &mut Canvas) -> Result<Option<SentSubframe>, Error> {
-        let (time, start_s) = (self.station.start.after(self.next), self.next_start_s());
+        let (elapsed, start_s) = (self.next, self.next_start_s());
         self.next += 1;
         if !self.station.on_air_s.contains(&(start_s + 1e-9)) {
             return Ok(None);
         }
-        let plan = self.scheduler.plan(&self.station, time)?;
+        let plan = self.scheduler.plan(&self.station, elapsed)?;
         let grid = match &plan {
             Some(plan) => self.transmitter.map(&self.station, plan),
-            None => self.transmitter.map_without_control(&self.station, time),
+            None => self
+                .transmitter
+                .map_without_control(&self.station, self.station.start.after(elapsed)),
         };
         self.link.carry(grid, start_s, canvas);
         Ok(plan.map(|plan| plan.truth()))

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use goshawk_lte::dci::{McsTable, Options};
 use goshawk_lte::{Cell, CellConfig, CyclicPrefix, Duplex, SubframeKind, SubframeTime};
 
 use crate::error::{require, require_in};
@@ -55,6 +56,19 @@ impl Station {
             on_air_s: f64::NEG_INFINITY..f64::INFINITY,
             test_model: false,
         }
+    }
+
+    /// The `options` of a random UE, with what they leave open taken from the cell's settings.
+    pub(crate) fn in_cell(&self, options: &Options) -> Options {
+        let (mut options, cell) = (options.clone(), self.config.ue_options());
+        if options.mcs_table == McsTable::default() {
+            options.mcs_table = cell.mcs_table;
+        }
+        options.enable_256qam |= cell.enable_256qam;
+        options.ul_bandwidth = options.ul_bandwidth.or(cell.ul_bandwidth);
+        options.special_subframe_pattern =
+            options.special_subframe_pattern.or(cell.special_subframe_pattern);
+        options
     }
 
     /// The downlink symbols of a subframe of `kind` (36.211 Table 4.2-1).

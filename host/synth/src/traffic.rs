@@ -17,6 +17,8 @@ pub struct Traffic {
     pub formats: Vec<Format>,
     /// Their optional fields.
     pub options: dci::Options,
+    /// Further sets of options. Each UE has `options` or one of these, at random.
+    pub other_options: Vec<dci::Options>,
     /// The share of their DCIs that go to an RNTI which is used only once.
     pub one_off_share: f64,
     /// Each DCI that is not scripted is up to this much stronger or weaker than nominal.
@@ -40,6 +42,7 @@ impl Default for Traffic {
             cfi: None,
             formats: Vec::new(),
             options: dci::Options::default(),
+            other_options: Vec::new(),
             one_off_share: 0.03,
             power_spread_db: 2.0,
             fill_cces: false,

@@ -1,6 +1,6 @@
 //! The truth list.
 
-use goshawk_lte::dci::Format;
+use goshawk_lte::dci::{Format, Grant};
 use goshawk_lte::pcfich::Cfi;
 use goshawk_lte::{AggregationLevel, Payload, Rnti, SubframeKind, SubframeTime};
 
@@ -50,6 +50,10 @@ pub struct SentDci {
     pub n_prb: Option<usize>,
     /// Its first MCS field.
     pub mcs: Option<u8>,
+    /// What it schedules. A repeated block has the size of its first transmission.
+    pub grant: Option<Grant>,
+    /// The bits that are sent for the first time; `None` unless a HARQ process of a UE sends them.
+    pub new_bits: Option<u32>,
     /// Its energy in a resource element, relative to the station's nominal one.
     pub power_db: f32,
 }

@@ -1,8 +1,8 @@
-//! When the PUSCH of a grant is due (36.213 8.0).
+//! When the PUSCH of a grant is due, and which HARQ process it has (36.213 8.0).
 
 use super::Format::*;
 use super::{Field, Layout};
-use crate::{Payload, SubframeKind, SubframeTime};
+use crate::{Payload, SubframeKind, SubframeTime, TddConfig};
 
 /// `k` by TDD configuration and by the subframe of the grant; 0 where none is sent.
 type Delays = [[u8; 10]; 7];
@@ -65,6 +65,32 @@ impl Layout {
         delays.into_iter().filter(|&k| k > 0).map(move |k| time.after(k.into()))
     }
 
+    /// The HARQ process that a DCI names, or else that of each PUSCH of a format 0 or 4.
+    ///
+    /// The latter are not signalled, so their numbers only tell one from another. `subframe` is the
+    /// [`SubframeTime::index`] of the DCI, counted on past the wrap of the frame number.
+    pub fn harq_processes(
+        &self,
+        payload: Payload,
+        subframe: i64,
+    ) -> impl Iterator<Item = u8> + use<> {
+        let named = self.get(payload, Field::HarqProcess).map(|process| process as u8);
+        let (options, tdd) = (self.options(), self.setting.tdd);
+        let time = SubframeTime::default().after(subframe);
+        let delays = match self.format() {
+            F0 | F4 if named.is_none() => self.pusch_delays(payload, time.subframe()),
+            _ => [0; 2],
+        };
+        let recurs_each_frame = options.tdm_pattern_config || options.sym_pusch_up_pts;
+        let process = move |due: i64| match tdd {
+            _ if recurs_each_frame => due.rem_euclid(10),
+            Some(config) => tdd_process(config, due),
+            None => due.rem_euclid(8),
+        };
+        let due = delays.into_iter().filter(|&k| k > 0).map(move |k| subframe + i64::from(k));
+        named.into_iter().chain(due.map(move |due| process(due) as u8))
+    }
+
     /// Whether the first PUSCH of a grant received at `time`, in `slot`, lies in UpPTS.
     pub(super) fn is_for_up_pts(
         &self,
@@ -114,4 +140,13 @@ impl Layout {
         let index = self.get(payload, Field::UlIndex).unwrap_or(0b10) as u8;
         [k * (index >> 1), k_p * (index & 1)]
     }
+}
+
+/// The processes of Table 8-1 take the uplink subframes in turn.
+fn tdd_process(config: TddConfig, due: i64) -> i64 {
+    const PROCESSES: [i64; 7] = [7, 4, 2, 3, 2, 1, 6];
+    let is_uplink = |&subframe: &i64| config.kind(subframe as usize) == SubframeKind::Uplink;
+    let uplink_before = |end| (0..end).filter(is_uplink).count() as i64;
+    let turn = due.div_euclid(10) * uplink_before(10) + uplink_before(due.rem_euclid(10));
+    turn.rem_euclid(PROCESSES[usize::from(config.get())])
 }

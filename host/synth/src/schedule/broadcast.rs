@@ -1,6 +1,6 @@
 //! The common search space: system information, paging and random-access responses.
 
-use goshawk_lte::dci::{Format, Layout, Options, Space};
+use goshawk_lte::dci::{Format, Layout, Space};
 use goshawk_lte::{AggregationLevel, Duplex, Rnti, SubframeTime};
 use rand::Rng;
 use rand::rngs::SmallRng;
@@ -27,7 +27,8 @@ pub(super) struct Broadcast {
 impl Broadcast {
     pub(super) fn new(station: &Station) -> Result<Self, Error> {
         let (cell, tdd) = (&station.cell, station.config.tdd_config);
-        let layout = |format| Layout::new(format, cell, tdd, &Options::default(), Space::Common);
+        let layout =
+            |format| Layout::new(format, cell, tdd, &station.config.ue_options(), Space::Common);
         Ok(Self {
             layouts: [layout(Format::F1A)?, layout(Format::F1C)?],
             is_on: station.traffic.load != Load::Silent,

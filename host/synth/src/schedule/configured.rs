@@ -9,8 +9,9 @@ use rand::Rng;
 use rand::rngs::SmallRng;
 use rand::seq::SliceRandom;
 
+use super::harq::Harq;
 use super::offer::{Offer, Place, Request};
-use super::payload::Wish;
+use super::payload::{MCS_RANGE, Wish};
 use super::plan::Plan;
 use super::population::random_c_rnti;
 use crate::{Error, Station};
@@ -18,6 +19,9 @@ use crate::{Error, Station};
 pub(super) struct ConfiguredUe {
     ue: Ue,
     pub(super) rnti: Rnti,
+    /// It moves by a step now and then.
+    mcs: u64,
+    harq: Harq,
 }
 
 impl ConfiguredUe {
@@ -29,6 +33,8 @@ impl ConfiguredUe {
         Ok(Self {
             ue: Ue::new(config, &station.cell, station.config.tdd_config, &station.config)?,
             rnti: config.c_rnti.unwrap_or_else(|| random_c_rnti(rng)),
+            mcs: rng.random_range(MCS_RANGE),
+            harq: Harq::new(station.config.tdd_config),
         })
     }
 
@@ -50,17 +56,27 @@ impl ConfiguredUe {
             || (stti.is_some() && self.ue.has_spdcch_rnti(rnti))
     }
 
-    pub(super) fn schedule(&self, station: &Station, plan: &mut Plan, rng: &mut SmallRng) {
+    pub(super) fn schedule(&mut self, station: &Station, plan: &mut Plan, rng: &mut SmallRng) {
+        let moved = self.mcs + rng.random_range(0..=2) - 1;
+        self.mcs = moved.clamp(*MCS_RANGE.start(), *MCS_RANGE.end());
+        // The offers borrow the rest of the UE.
+        let mut harq = self.harq.clone();
         let short_ttis =
             self.ue.config().options.dl_stti_length.into_iter().flat_map(ShortTti::all);
         for stti in short_ttis.map(|tti| Some(tti.index() as u8)).chain([None]) {
             if rng.random_bool(station.traffic.ue_activity) {
                 let context = self.context(plan, stti);
                 let offers = self.offers(self.rnti, plan, stti, context.as_ref(), rng);
-                let wish = Wish::random(station.cell.bandwidth.prbs() / 3, rng);
-                plan.send(Request::new(self.rnti, wish), offers, rng);
+                let wish =
+                    Wish { mcs: self.mcs, ..Wish::random(station.cell.bandwidth.prbs() / 3, rng) };
+                plan.send(
+                    Request { harq: Some(&mut harq), ..Request::new(self.rnti, wish) },
+                    offers,
+                    rng,
+                );
             }
         }
+        self.harq = harq;
     }
 
     /// `None` unless `stti` has an SPDCCH.

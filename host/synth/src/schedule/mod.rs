@@ -2,6 +2,7 @@
 
 mod broadcast;
 mod configured;
+mod harq;
 mod offer;
 mod payload;
 mod plan;
@@ -13,7 +14,7 @@ pub(crate) use plan::Plan;
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use goshawk_lte::dci::{Layout, blind_layouts};
+use goshawk_lte::dci::Layout;
 use goshawk_lte::pcfich::Cfi;
 use goshawk_lte::region::{ControlRegion, Shape};
 use goshawk_lte::{Duplex, Ports, Subframe, SubframeKind, SubframeTime, cfi};
@@ -49,18 +50,15 @@ impl Scheduler {
             broadcast: Broadcast::new(station)?,
             population: Population::new(station, reserved, &mut rng)?,
             configured,
-            blind: blind_layouts(&station.cell, station.config.tdd_config).into(),
+            blind: station.config.blind_layouts(&station.cell, station.config.tdd_config).into(),
             regions: HashMap::new(),
             rng,
         })
     }
 
-    /// `None` if the subframe at `time` has no control region.
-    pub(crate) fn plan(
-        &mut self,
-        station: &Station,
-        time: SubframeTime,
-    ) -> Result<Option<Plan>, Error> {
+    /// The subframe `elapsed` after the station's `start`; `None` if it has no control region.
+    pub(crate) fn plan(&mut self, station: &Station, elapsed: i64) -> Result<Option<Plan>, Error> {
+        let (time, count) = (station.start.after(elapsed), station.start.index() as i64 + elapsed);
         let (cell, tdd) = (&station.cell, station.config.tdd_config);
         let kind = station.config.kind(tdd, time);
         let Some(cfi) = self.cfi(station, time, kind) else { return Ok(None) };
@@ -68,13 +66,14 @@ impl Scheduler {
         let region =
             self.regions.entry(shape).or_insert_with(|| ControlRegion::new(cell, shape).into());
         let subframe = Subframe { time, kind, pdcch_symbols: shape.symbols };
-        let mut plan = Plan::new(station, subframe, cfi, region.clone(), self.blind.clone());
+        let mut plan =
+            Plan::new(station, (subframe, count), cfi, region.clone(), self.blind.clone());
 
         let rng = &mut self.rng;
         self.script.schedule(station, &self.configured, &mut plan, rng)?;
         let has_newcomer = self.population.turn_over(rng);
         self.broadcast.schedule(has_newcomer, &mut plan, rng);
-        for ue in &self.configured {
+        for ue in &mut self.configured {
             ue.schedule(station, &mut plan, rng);
         }
         self.population.schedule(&mut plan, rng);

@@ -4,6 +4,7 @@ use goshawk_lte::dci::Layout;
 use goshawk_lte::spdcch::{Candidate, Context, MappedRe, Pilot, Set};
 use goshawk_lte::{AggregationLevel, Payload, Ports, Rnti, ShortTti};
 
+use super::harq::Harq;
 use super::payload::Wish;
 
 /// A way to reach an RNTI: a candidate and a layout.
@@ -22,19 +23,20 @@ pub(super) enum Place<'a> {
 }
 
 /// What is to be sent to an RNTI.
-#[derive(Clone, Copy)]
-pub(super) struct Request {
+pub(super) struct Request<'a> {
     pub(super) rnti: Rnti,
     pub(super) wish: Wish,
     /// Replaces the wish.
     pub(super) payload: Option<Payload>,
     /// A scripted DCI has the nominal power, and any code rate and PRBs.
     pub(super) is_scripted: bool,
+    /// The processes of its UE, if it is one's.
+    pub(super) harq: Option<&'a mut Harq>,
 }
 
-impl Request {
+impl Request<'_> {
     pub(super) fn new(rnti: Rnti, wish: Wish) -> Self {
-        Self { rnti, wish, payload: None, is_scripted: false }
+        Self { rnti, wish, payload: None, is_scripted: false, harq: None }
     }
 }
 

@@ -4,7 +4,7 @@ use std::iter;
 use std::ops::Range;
 use std::sync::Arc;
 
-use goshawk_lte::dci::{Direction, Format, Layout, PrbSet, Space};
+use goshawk_lte::dci::{Direction, Field, Format, Grant, Layout, PrbSet, Space};
 use goshawk_lte::pcfich::Cfi;
 use goshawk_lte::region::ControlRegion;
 use goshawk_lte::spdcch::MappedRe;
@@ -32,6 +32,8 @@ pub(crate) struct Plan {
     pub(crate) data: Vec<(Range<usize>, PrbSet)>,
     /// The layouts that a blind receiver tries, likeliest first.
     pub(super) blind: Arc<[Layout]>,
+    /// The index of its time, counted on past the wrap of the frame number.
+    count: i64,
     symbols_per_slot: usize,
     grants_uplink: bool,
     power_spread_db: f32,
@@ -46,7 +48,7 @@ pub(crate) struct Plan {
 impl Plan {
     pub(super) fn new(
         station: &Station,
-        subframe: Subframe,
+        (subframe, count): (Subframe, i64),
         cfi: Cfi,
         region: Arc<ControlRegion>,
         blind: Arc<[Layout]>,
@@ -61,6 +63,7 @@ impl Plan {
             spdcch: Vec::new(),
             data: Vec::new(),
             blind,
+            count,
             symbols_per_slot: station.cell.cp.symbols_per_slot(),
             // The TDD subframes with grants are those with a PHICH (36.213 Table 8-2).
             grants_uplink: station.config.tdd_config.is_none_or(|it| it.phich_factor(number) > 0),
@@ -92,7 +95,7 @@ impl Plan {
     /// Sends `request` on the first of `offers` that has room; false if none has.
     pub(super) fn send<'a>(
         &mut self,
-        request: Request,
+        request: Request<'_>,
         offers: impl IntoIterator<Item = Offer<'a>>,
         rng: &mut SmallRng,
     ) -> bool {
@@ -101,16 +104,29 @@ impl Plan {
             return false;
         };
         let Offer { layout, carrier_indicator, .. } = offer;
-        let Request { rnti, wish, is_scripted, .. } = request;
+        let Request { rnti, wish, payload, is_scripted, harq } = request;
+        // Another carrier has processes of its own.
+        let harq = harq.filter(|_| carrier_indicator == 0);
+        let turn = harq.as_ref().and_then(|harq| harq.next(layout, rnti, self.count, rng));
         let free = self.free_prbs(&offer);
-        let draft = Draft { layout, rnti, carrier_indicator, wish, free };
+        let draft = Draft { layout, rnti, carrier_indicator, wish, turn, free };
         let anywhere = is_scripted.then_some(Draft { free: self.band, ..draft });
         let drafts = iter::once(draft).chain(anywhere).filter(|draft| !draft.free.is_empty());
-        let mut payloads =
-            request.payload.into_iter().chain(drafts.filter_map(|it| it.compose(rng)));
+        let mut payloads = payload.into_iter().chain(drafts.filter_map(|it| it.compose(rng)));
         let Some(payload) = payloads.next() else { return false };
         let spread = if is_scripted { 0.0 } else { self.power_spread_db };
-        self.commit(&offer, rnti, payload, spread * rng.random_range(-1.0..=1.0));
+        let (time, stti) =
+            ((self.subframe.time, self.subframe.kind), offer.tti().map(ShortTti::index));
+        let mut grant = layout.grant_at(payload, rnti, time, stti);
+        let tracked = harq.zip(turn).zip(grant.as_mut());
+        let new_bits = tracked
+            .map(|((harq, turn), grant)| harq.commit((layout, turn), grant, self.count, rng));
+        self.commit(
+            &offer,
+            (rnti, payload),
+            (grant, new_bits),
+            spread * rng.random_range(-1.0..=1.0),
+        );
         true
     }
 
@@ -163,10 +179,15 @@ impl Plan {
         self.band.iter().filter(|&prb| !taken.contains(prb)).collect()
     }
 
-    fn commit(&mut self, offer: &Offer<'_>, rnti: Rnti, payload: Payload, power_db: f32) {
+    fn commit(
+        &mut self,
+        offer: &Offer<'_>,
+        (rnti, payload): (Rnti, Payload),
+        (grant, new_bits): (Option<Grant>, Option<u32>),
+        power_db: f32,
+    ) {
         let Offer { layout, level, .. } = *offer;
         let tti = offer.tti();
-        let grant = layout.grant(payload, rnti);
         if let Some(grant) = grant.filter(|_| offer.carrier_indicator == 0) {
             let is_uplink = grant.direction == Direction::Uplink;
             self.granted.push((tti, is_uplink, grant.prbs[0] | grant.prbs[1]));
@@ -174,14 +195,7 @@ impl Plan {
                 self.add_data(tti, grant.prbs);
             }
         }
-        let likeliest = self
-            .blind
-            .iter()
-            .find(|other| other.size() == layout.size() && other.is_legal(payload, rnti));
-        let is_alike = |other: &Layout| {
-            other.format() == layout.format() && other.fields().eq(layout.fields())
-        };
-        let is_ambiguous = tti.is_none() && likeliest.is_some_and(|other| !is_alike(other));
+        let is_ambiguous = tti.is_none() && self.is_ambiguous(layout, payload, rnti);
         let dci = |spdcch_set, cce| SentDci {
             rnti,
             spdcch_set,
@@ -193,6 +207,8 @@ impl Plan {
             is_ambiguous,
             n_prb: grant.map(|grant| grant.n_prb),
             mcs: layout.mcs(payload).filter(|_| grant.is_some()),
+            grant,
+            new_bits,
             power_db,
         };
         match offer.place {
@@ -206,6 +222,16 @@ impl Plan {
                 self.spdcch.push((dci(Some(index as u8), candidate.first_scce()), place));
             }
         }
+    }
+
+    /// Whether a blind receiver may well prefer another layout: a commoner one, or one in which the
+    /// flag of two uplink clusters is part of a request.
+    fn is_ambiguous(&self, layout: &Layout, payload: Payload, rnti: Rnti) -> bool {
+        let has_clusters =
+            layout.format() == Format::F0 && layout.get(payload, Field::AllocationType) == Some(1);
+        let legal =
+            self.blind.iter().filter(|it| it.size() == layout.size() && it.is_legal(payload, rnti));
+        legal.take(if has_clusters { usize::MAX } else { 1 }).any(|other| !other.reads_like(layout))
     }
 
     fn add_data(&mut self, tti: Option<ShortTti>, prbs: [PrbSet; 2]) {

@@ -3,12 +3,14 @@
 use std::collections::HashSet;
 
 use goshawk_lte::dci::Format::{self, *};
-use goshawk_lte::dci::{Layout, Space, TransmissionMode};
-use goshawk_lte::{AggregationLevel, Ports, Rnti};
+use goshawk_lte::dci::{Layout, Options, Space, TransmissionMode};
+use goshawk_lte::{AggregationLevel, Ports, Rnti, TddConfig};
 use rand::Rng;
+use rand::distr::weighted::WeightedIndex;
 use rand::rngs::SmallRng;
 use rand::seq::{IndexedRandom, SliceRandom};
 
+use super::harq::Harq;
 use super::offer::Request;
 use super::payload::Wish;
 use super::plan::Plan;
@@ -22,14 +24,13 @@ pub(super) fn random_c_rnti(rng: &mut SmallRng) -> Rnti {
     Rnti::new(rng.random_range(0x003D..=0xFFF3)).expect("the range leaves out 0")
 }
 
-/// The layouts of the UEs in one transmission mode.
+/// The layouts of the UEs with one transmission mode and one set of options.
 struct Class {
     /// Each with the weight by which it is chosen.
     downlink: Vec<(Layout, u32)>,
     uplink: Vec<(Layout, u32)>,
 }
 
-#[derive(Clone, Copy)]
 struct Member {
     rnti: Rnti,
     class: usize,
@@ -38,6 +39,7 @@ struct Member {
     mcs: u64,
     /// Its weight in the share-out of DCIs.
     demand: f64,
+    harq: Harq,
 }
 
 pub(super) struct Population {
@@ -50,6 +52,7 @@ pub(super) struct Population {
     load: Load,
     one_off_share: f64,
     prbs: usize,
+    tdd: Option<TddConfig>,
 }
 
 impl Population {
@@ -72,12 +75,14 @@ impl Population {
             load: traffic.load,
             one_off_share: traffic.one_off_share,
             prbs,
+            tdd: station.config.tdd_config,
         };
         let count = [0, 0, 5, 8 + prbs / 4][traffic.load as usize];
         population.members = (0..count).map(|_| population.admit(rng)).collect();
         for &format in formats.iter().filter(|&&format| is_for_group(format) && count > 0) {
-            let tdd = station.config.tdd_config;
-            let layout = Layout::new(format, &station.cell, tdd, &traffic.options, Space::Common)?;
+            let options = station.config.ue_options();
+            let layout =
+                Layout::new(format, &station.cell, population.tdd, &options, Space::Common)?;
             let rnti = population.admit(rng).rnti;
             population.groups.push((layout, rnti));
         }
@@ -110,45 +115,30 @@ impl Population {
         };
         let mut served = Vec::new();
         for _ in 0..attempts {
-            let member = self.next_to_serve(rng);
+            let regular = self.next_regular(rng);
+            let mut stranger = None;
+            let member = match regular {
+                Some(index) => &mut self.members[index],
+                None => stranger.insert(self.stranger(rng)),
+            };
             let turn = (member.rnti, rng.random_bool(0.35));
             if !served.contains(&turn) {
                 served.push(turn);
-                self.serve(member, turn.1, most_prbs, plan, rng);
+                let class = &self.classes[member.class];
+                member.serve(
+                    if turn.1 { &class.uplink } else { &class.downlink },
+                    most_prbs,
+                    plan,
+                    rng,
+                );
             }
         }
     }
 
-    fn next_to_serve(&self, rng: &mut SmallRng) -> Member {
-        let regular = self.members.choose_weighted(rng, |member| member.demand).ok();
-        match regular.filter(|_| !rng.random_bool(self.one_off_share)) {
-            Some(&member) => member,
-            None => self.stranger(rng),
-        }
-    }
-
-    fn serve(
-        &self,
-        member: Member,
-        uplink: bool,
-        most_prbs: usize,
-        plan: &mut Plan,
-        rng: &mut SmallRng,
-    ) {
-        let class = &self.classes[member.class];
-        let layouts = if uplink { &class.uplink } else { &class.downlink };
-        let Ok((layout, _)) = layouts.choose_weighted(rng, |&(_, weight)| weight) else { return };
-        // The next level up is the way round a high code rate or taken CCEs. A small region
-        // may have no candidate at the UE's own level.
-        let reach = member.reach.min(plan.region.cces().max(1).ilog2() as usize);
-        let mut offers = Vec::new();
-        for &level in AggregationLevel::UE_SPECIFIC[reach..].iter().take(2) {
-            let earlier = offers.len();
-            offers.extend(plan.offers(layout, member.rnti, level));
-            offers[earlier..].shuffle(rng);
-        }
-        let wish = Wish { mcs: member.mcs, ..Wish::random(most_prbs, rng) };
-        plan.send(Request::new(member.rnti, wish), offers, rng);
+    /// The index of the member to serve; `None` for an RNTI that is used only once.
+    fn next_regular(&self, rng: &mut SmallRng) -> Option<usize> {
+        let demands = WeightedIndex::new(self.members.iter().map(|member| member.demand)).ok()?;
+        Some(rng.sample(demands)).filter(|_| !rng.random_bool(self.one_off_share))
     }
 
     fn admit(&mut self, rng: &mut SmallRng) -> Member {
@@ -172,7 +162,33 @@ impl Population {
             reach,
             mcs: 27 - 6 * reach as u64 - rng.random_range(0..8),
             demand: 10_f64.powf(rng.random()),
+            harq: Harq::new(self.tdd),
         }
+    }
+}
+
+impl Member {
+    /// Sends it a DCI in one of `layouts`, each of which has its weight.
+    fn serve(
+        &mut self,
+        layouts: &[(Layout, u32)],
+        most_prbs: usize,
+        plan: &mut Plan,
+        rng: &mut SmallRng,
+    ) {
+        let Ok((layout, _)) = layouts.choose_weighted(rng, |&(_, weight)| weight) else { return };
+        // The next level up is the way round a high code rate or taken CCEs. A small region
+        // may have no candidate at the UE's own level.
+        let reach = self.reach.min(plan.region.cces().max(1).ilog2() as usize);
+        let mut offers = Vec::new();
+        for &level in AggregationLevel::UE_SPECIFIC[reach..].iter().take(2) {
+            let earlier = offers.len();
+            offers.extend(plan.offers(layout, self.rnti, level));
+            offers[earlier..].shuffle(rng);
+        }
+        let wish = Wish { mcs: self.mcs, ..Wish::random(most_prbs, rng) };
+        let request = Request { harq: Some(&mut self.harq), ..Request::new(self.rnti, wish) };
+        plan.send(request, offers, rng);
     }
 }
 
@@ -180,7 +196,8 @@ fn is_for_group(format: Format) -> bool {
     matches!(format, F3 | F3A | F3B)
 }
 
-/// One class for each of `formats` that belongs to a transmission mode; all share the others.
+/// One class for each set of options and each of `formats` that belongs to a transmission mode;
+/// all share the other formats.
 fn classes(station: &Station, formats: &[Format]) -> Result<Vec<Class>, Error> {
     let mode_of =
         |format| (1..=10).filter_map(TransmissionMode::new).find(|it| it.format() == format);
@@ -188,8 +205,8 @@ fn classes(station: &Station, formats: &[Format]) -> Result<Vec<Class>, Error> {
     if modes.is_empty() {
         modes.push(TransmissionMode::default());
     }
-    let class = |mode: TransmissionMode| {
-        let mut options = station.traffic.options.clone();
+    let class = |(mode, options): (TransmissionMode, &Options)| {
+        let mut options = station.in_cell(options);
         options.transmission_mode = mode;
         if formats.iter().any(|format| matches!(format, F4 | F4A | F4B)) {
             options.ul_ports.get_or_insert(Ports::Two);
@@ -197,7 +214,8 @@ fn classes(station: &Station, formats: &[Format]) -> Result<Vec<Class>, Error> {
         let mut class = Class { downlink: Vec::new(), uplink: Vec::new() };
         let is_own = |&format: &Format| mode_of(format).is_none_or(|other| other == mode);
         let unicast = formats.iter().copied().filter(|&it| it != F1C && !is_for_group(it));
-        for format in unicast.filter(is_own) {
+        let has_link = |format: &Format| !(format.is_uplink() && options.scell_without_uplink);
+        for format in unicast.filter(is_own).filter(has_link) {
             let tdd = station.config.tdd_config;
             let layout = Layout::new(format, &station.cell, tdd, &options, Space::UeSpecific)?;
             let list = if format.is_uplink() { &mut class.uplink } else { &mut class.downlink };
@@ -205,5 +223,9 @@ fn classes(station: &Station, formats: &[Format]) -> Result<Vec<Class>, Error> {
         }
         Ok(class)
     };
-    modes.into_iter().map(class).collect()
+    let all_options =
+        || [&station.traffic.options].into_iter().chain(&station.traffic.other_options);
+    let kinds =
+        modes.into_iter().flat_map(|mode| all_options().map(move |options| (mode, options)));
+    kinds.map(class).collect()
 }

@@ -79,7 +79,7 @@ impl ScriptedDci {
             Content::Bits(payload) => Some(payload),
             Content::Random(_) => None,
         };
-        let request = Request { rnti: self.rnti, wish, payload, is_scripted: true };
+        let request = Request { payload, is_scripted: true, ..Request::new(self.rnti, wish) };
         match plan.send(request, offers, rng) {
             true => Ok(()),
             false => {
@@ -94,14 +94,14 @@ impl ScriptedDci {
             return Err(self.error("has a short TTI but no configured UE"));
         }
         let (format, options) = match (blind.iter().find(|it| self.suits(it)), self.content) {
-            (Some(layout), _) => (layout.format(), layout.options()),
-            (None, Content::Random(format)) => (format, &station.traffic.options),
+            (Some(layout), _) => (layout.format(), layout.options().clone()),
+            (None, Content::Random(format)) => (format, station.in_cell(&station.traffic.options)),
             (None, Content::Bits(_)) => return Err(self.error("is legal in no format")),
         };
         let is_common = self.is_broadcast(station)
             || matches!(format, Format::F1C | Format::F3 | Format::F3A | Format::F3B);
         let space = if is_common { Space::Common } else { Space::UeSpecific };
-        Ok(Layout::new(format, &station.cell, station.config.tdd_config, options, space)?)
+        Ok(Layout::new(format, &station.cell, station.config.tdd_config, &options, space)?)
     }
 
     fn is_broadcast(&self, station: &Station) -> bool {

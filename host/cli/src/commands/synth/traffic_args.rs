@@ -1,7 +1,8 @@
 //! The flags that say what a cell schedules.
 
 use anyhow::Context;
-use goshawk_lte::dci::{CsiRequest, Format};
+use goshawk_lte::Duplex;
+use goshawk_lte::dci::{CsiRequest, Format, McsTable, Options};
 use goshawk_lte::pcfich::Cfi;
 use goshawk_synth::{Load, ScriptedDci, Traffic};
 
@@ -18,6 +19,41 @@ enum OptionalField {
     Csi,
     /// The SRS request
     Srs,
+    /// The three-bit CSI request
+    Csi3,
+    /// The HARQ and DAI fields of an FDD primary cell
+    FddPrimary,
+    /// The HARQ and DAI fields of a TDD primary cell
+    TddPrimary,
+    /// The HARQ and DAI fields of EN-DC's tdm-PatternConfig
+    Tdm,
+    /// No uplink in this cell
+    NoUplink,
+    /// The downlink MCS table with 256QAM
+    #[value(name = "256qam")]
+    Qam256,
+}
+
+impl OptionalField {
+    fn add_to(self, options: &mut Options) {
+        let at_least_two_bits = match options.csi_request {
+            CsiRequest::OneBit => CsiRequest::TwoBits,
+            wider => wider,
+        };
+        match self {
+            Self::Cif => {
+                (options.carrier_indicator, options.csi_request) = (true, at_least_two_bits)
+            }
+            Self::Csi => options.csi_request = at_least_two_bits,
+            Self::Srs => options.srs_request = true,
+            Self::Csi3 => options.csi_request = CsiRequest::ThreeBits,
+            Self::FddPrimary => options.primary_cell_duplex = Some(Duplex::Fdd),
+            Self::TddPrimary => options.primary_cell_duplex = Some(Duplex::Tdd),
+            Self::Tdm => options.tdm_pattern_config = true,
+            Self::NoUplink => options.scell_without_uplink = true,
+            Self::Qam256 => options.mcs_table = McsTable::Qam256,
+        }
+    }
 }
 
 #[derive(Clone, clap::Args)]
@@ -36,6 +72,9 @@ pub(super) struct TrafficArgs {
     /// Their optional fields, such as cif+srs
     #[arg(long, value_name = "LIST", value_delimiter = '+')]
     fields: Vec<OptionalField>,
+    /// Give each UE a random part of --fields, and not all of them
+    #[arg(long, num_args = 0, default_missing_value = "true", action = clap::ArgAction::Set)]
+    mixed: Option<bool>,
     /// The share of DCIs that go to an RNTI used only once [default: 0.03]
     #[arg(long, value_name = "SHARE")]
     one_off: Option<f64>,
@@ -64,12 +103,18 @@ impl TrafficArgs {
         let cfi = self.cfi.map(|cfi| Cfi::new(cfi).context("the CFI must be 1, 2 or 3"));
         traffic.cfi = cfi.transpose()?;
         traffic.formats.clone_from(&self.formats);
-        let has = |field| self.fields.contains(&field);
-        traffic.options.carrier_indicator = has(OptionalField::Cif);
-        if has(OptionalField::Cif) || has(OptionalField::Csi) {
-            traffic.options.csi_request = CsiRequest::TwoBits;
+        let mut mixes = vec![Options::default()];
+        for field in &self.fields {
+            let without = if self.mixed.is_some() { mixes.clone() } else { Vec::new() };
+            mixes.iter_mut().for_each(|options| field.add_to(options));
+            for options in without {
+                if !mixes.contains(&options) {
+                    mixes.push(options);
+                }
+            }
         }
-        traffic.options.srs_request = has(OptionalField::Srs);
+        traffic.options = mixes.remove(0);
+        traffic.other_options = mixes;
         traffic.one_off_share = self.one_off.unwrap_or(traffic.one_off_share);
         traffic.power_spread_db = self.spread.unwrap_or(traffic.power_spread_db);
         traffic.fill_cces = self.fill_cces.is_some();

@@ -49,6 +49,8 @@ enum Reading {
         format: &'static str,
         n_prb: usize,
         mcs: u8,
+        #[serde(flatten)]
+        bits: Option<Bits>,
     },
     Other {
         format: &'static str,
@@ -57,6 +59,13 @@ enum Reading {
     Ambiguous {
         sent_format: &'static str,
     },
+}
+
+/// What a HARQ process sends.
+#[derive(Serialize)]
+struct Bits {
+    tbs: u32,
+    new_bits: u32,
 }
 
 impl TruthList {
@@ -114,6 +123,7 @@ fn cell(station: &Station, args: &CellArgs, frequency_error_hz: f64) -> Value {
 
 fn row(pci: Pci, subframe: &SentSubframe, dci: &SentDci) -> Row {
     let format = dci.format.name();
+    let bits = dci.grant.zip(dci.new_bits).map(|(it, new_bits)| Bits { tbs: it.tbs(), new_bits });
     Row {
         cell: subframe.station,
         pci: pci.get(),
@@ -129,7 +139,7 @@ fn row(pci: Pci, subframe: &SentSubframe, dci: &SentDci) -> Row {
         payload: dci.payload.to_string(),
         reading: match dci.n_prb.zip(dci.mcs) {
             _ if dci.is_ambiguous => Reading::Ambiguous { sent_format: format },
-            Some((n_prb, mcs)) => Reading::Grant { format, n_prb, mcs },
+            Some((n_prb, mcs)) => Reading::Grant { format, n_prb, mcs, bits },
             None => Reading::Other { format },
         },
         edge: subframe.is_cut,

@@ -50,3 +50,19 @@ fn every_table_reaches_exactly_the_subframes_that_have_an_uplink() {
         }
     }
 }
+
+#[test]
+fn an_uplink_process_recurs_after_its_round_trip() {
+    let recurs = |config: Option<TddConfig>, first: i64| {
+        let cell = if config.is_some() { tdd(50, 2) } else { fdd(50, 2) };
+        let layout =
+            Layout::new(Format::F0, &cell, config, &Options::default(), Space::Common).unwrap();
+        let payload = layout.pack(&[]).unwrap();
+        let process = |subframe| layout.harq_processes(payload, subframe).next();
+        (1..30).find(|later| process(first + later) == process(first)).unwrap()
+    };
+    assert_eq!([3, 10_237].map(|first| recurs(None, first)), [8; 2]);
+    assert_eq!([recurs(TddConfig::new(1), 4), recurs(TddConfig::new(5), 8)], [10; 2]);
+    // Table 9.1.2-1 puts the PHICH, and with it the next grant, 4 or 6 subframes after a PUSCH.
+    assert_eq!([0, 1, 5, 6, 9].map(|it| recurs(TddConfig::new(6), it)), [11, 14, 11, 13, 11]);
+}
