@@ -10,7 +10,7 @@ from distributed import LocalCluster
 
 SCRIPT = Path(__file__).resolve().parents[2] / "scripts/decode_cluster.py"
 # A shard has a shorter history than a whole run, which shows in these.
-ESTIMATES = ("confidence", "sample", "time_s", "snr_db")
+ESTIMATES = ("confidence", "layout_probability", "mcs_table_source", "sample", "time_s", "snr_db")
 
 
 @pytest.fixture(scope="module")

@@ -75,6 +75,26 @@ def test_a_scripted_dci_is_decoded(goshawk, tmp_path):
         assert pick(dcis, keys) == [(1, 2, 0x1234, 4, bits)]
 
 
+def test_ues_of_mixed_settings_decode_to_their_truth_list(goshawk, tmp_path):
+    fields = "--fields=cif+csi+srs+tdm"
+    goshawk("synth", tmp_path / "a", "--prb=25", "--duration=0.7", "--one-off=0", fields, "--mixed")
+    found, sent = decode(goshawk, tmp_path / "a.sigmf-meta"), truth(tmp_path / "a")[1]
+    assert len({len(dci["payload"]) for dci in sent}) > 8
+    # The rarest sizes are sampled until they show.
+    sent = [dci for dci in sent if "new_bits" in dci and dci["sfn"] >= 30]
+    assert any(dci["new_bits"] < dci["tbs"] for dci in sent)
+    keys = ("sfn", "subframe", "rnti", "format", "n_prb", "tbs", "new_bits")
+    assert len(set(pick(sent, keys)) & set(pick(found, keys))) > 0.97 * len(sent)
+
+
+@pytest.mark.parametrize(("snr", "load"), [(25, "0.0"), (-2, "unknown")])
+def test_the_summary_tells_a_silent_cell_from_a_weak_one(binary, goshawk, tmp_path, snr, load):
+    goshawk("synth", tmp_path / "a", "--prb=6", "--duration=0.2", "--load=silent", f"--snr={snr}")
+    done = subprocess.run([binary, "decode", tmp_path / "a"], capture_output=True, check=True)
+    totals = next(line for line in done.stderr.decode().splitlines() if "@" in line)
+    assert totals.split()[7] == load
+
+
 def test_the_demo_is_valid_and_decodes_to_its_truth_list(goshawk, demo):
     load(demo)
     found = decode(goshawk, demo)

@@ -3,10 +3,12 @@
 use std::ops::Deref;
 use std::time::SystemTime;
 
-use goshawk_lte::dci::{Format, Layout};
+use goshawk_lte::dci::{Format, Grant, Layout, McsTable};
 use goshawk_lte::pcfich::Cfi;
 use goshawk_lte::ue::Ue;
-use goshawk_lte::{AggregationLevel, Cell, Payload, Rnti, SubframeKind, SubframeTime, TddConfig};
+use goshawk_lte::{
+    AggregationLevel, Cell, Duplex, Payload, Rnti, SubframeKind, SubframeTime, TddConfig,
+};
 
 use crate::GapCause;
 
@@ -105,7 +107,9 @@ pub struct Dci<'a> {
     pub payload: Payload,
     /// Its format and fields; the payload is legal under it.
     pub layout: &'a Layout,
-    /// Other formats of the same size under which the payload is legal too.
+    /// The estimated probability, 0 to 1, that its format and fields are those of `layout`.
+    pub layout_probability: f32,
+    /// The formats of the other layouts under which the payload is legal at this place.
     pub alternatives: Alternatives,
     /// The configured UE that it was found for, if any.
     pub ue: Option<&'a Ue>,
@@ -113,9 +117,103 @@ pub struct Dci<'a> {
     pub confidence: f32,
     /// How many DCIs this RNTI had lately, this one included.
     pub recent_count: u32,
+    /// What it schedules. A repeated block has the size of its first transmission, if that was seen.
+    pub grant: Option<Grant>,
+    /// The bits of the grant that are sent for the first time; `None` if unknown.
+    pub new_bits: Option<u32>,
+    /// Whether a block of the grant was sent before.
+    pub is_retransmission: bool,
+    /// Where the table for a downlink MCS comes from.
+    pub mcs_table_source: TableSource,
+    /// What is inferred of its UE, if that has just settled or changed.
+    pub settings: Option<UeSettings>,
 }
 
-/// A short list of formats, likeliest first.
+impl<'a> Dci<'a> {
+    /// A DCI of full confidence on PDCCH, with some `layout` in which it is legal, before
+    /// interpretation.
+    pub(crate) fn new(
+        rnti: Rnti,
+        payload: Payload,
+        layout: &'a Layout,
+        (cce, level): (usize, AggregationLevel),
+    ) -> Self {
+        Self {
+            rnti,
+            channel: Channel::Pdcch,
+            stti: None,
+            cce,
+            level,
+            payload,
+            layout,
+            layout_probability: 1.0,
+            alternatives: Alternatives::from_iter([]),
+            ue: None,
+            confidence: 1.0,
+            recent_count: 1,
+            grant: None,
+            new_bits: None,
+            is_retransmission: false,
+            mcs_table_source: TableSource::Assumed,
+            settings: None,
+        }
+    }
+}
+
+/// How a downlink MCS table is known.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum TableSource {
+    /// The format or the RNTI has no other.
+    Standard,
+    /// The configuration gives it.
+    Configured,
+    /// The UE's retransmissions have shown it.
+    Inferred,
+    /// It is only the likelier one.
+    Assumed,
+}
+
+/// The RRC settings that a UE's DCIs have shown. Those that are still open are `None`.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct UeSettings {
+    /// The downlink transmission modes that its DCIs leave possible.
+    pub transmission_modes: Option<&'static [u8]>,
+    /// 2 once it has had format 4. Nothing shows mode 1.
+    pub ul_transmission_mode: Option<u8>,
+    /// The width of the CSI request, 1 to 3.
+    pub csi_request_bits: Option<u8>,
+    /// Whether its DCIs have an SRS request.
+    pub srs_request: Option<bool>,
+    /// Whether they have a carrier indicator.
+    pub carrier_indicator: Option<bool>,
+    /// The duplex mode that their HARQ and DAI fields follow: that of its primary cell, or TDD with
+    /// EN-DC's `tdm-PatternConfig`.
+    pub harq_duplex: Option<Duplex>,
+    /// Whether it has an uplink in this cell.
+    pub has_uplink: Option<bool>,
+    /// Its downlink MCS table, unless the configuration gives one.
+    pub mcs_table: Option<McsTable>,
+}
+
+impl UeSettings {
+    /// These settings, with the open ones taken from `earlier`.
+    pub(crate) fn or(self, earlier: Self) -> Self {
+        Self {
+            transmission_modes: self.transmission_modes.or(earlier.transmission_modes),
+            ul_transmission_mode: self.ul_transmission_mode.or(earlier.ul_transmission_mode),
+            csi_request_bits: self.csi_request_bits.or(earlier.csi_request_bits),
+            srs_request: self.srs_request.or(earlier.srs_request),
+            carrier_indicator: self.carrier_indicator.or(earlier.carrier_indicator),
+            harq_duplex: self.harq_duplex.or(earlier.harq_duplex),
+            has_uplink: self.has_uplink.or(earlier.has_uplink),
+            mcs_table: self.mcs_table.or(earlier.mcs_table),
+        }
+    }
+}
+
+/// A short list of formats, the commonest first.
 #[derive(Clone, Copy, Debug)]
 pub struct Alternatives {
     formats: [Format; 15],

@@ -31,6 +31,7 @@ mod event;
 mod fixture;
 mod front_end;
 mod input;
+mod interpret;
 mod options;
 mod pipeline;
 mod plan;
@@ -41,7 +42,9 @@ mod text;
 
 pub use config::{Config, ConfigError};
 pub use error::Error;
-pub use event::{Alternatives, CellInfo, Channel, Dci, Event, Gap, Subframe, Summary};
+pub use event::{
+    Alternatives, CellInfo, Channel, Dci, Event, Gap, Subframe, Summary, TableSource, UeSettings,
+};
 pub use input::{
     Datatype, GapCause, InputError, InputOptions, Monitor, Source, StreamInfo, parse_hz,
 };

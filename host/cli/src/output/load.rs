@@ -1,8 +1,11 @@
 //! How much of a cell's resources its DCIs take.
 
-use goshawk_lte::dci::{Direction, Grant, PrbSet};
+use goshawk_lte::dci::{Direction, Field, PrbSet};
 use goshawk_lte::{SubframeKind, TddConfig};
 use goshawk_receiver::{Channel, Dci};
+
+/// Below this mean SNR the DCIs of levels 1 and 2 are mostly lost, so a load is a lower bound.
+pub(crate) const WEAK_SNR_DB: f64 = 3.0;
 
 /// What the DCIs of one subframe use. Pairs are the downlink and then the uplink.
 #[derive(Default)]
@@ -13,18 +16,23 @@ pub(super) struct Load {
     /// A PRB counts once, even if several short TTIs or UEs share it.
     pub(super) prbs: [PrbSet; 2],
     pub(super) bits: [u32; 2],
+    /// Those of them that are sent for the first time.
+    pub(super) new_bits: [u32; 2],
 }
 
 impl Load {
-    pub(super) fn add(&mut self, dci: &Dci<'_>, grant: Option<&Grant>) {
+    pub(super) fn add(&mut self, dci: &Dci<'_>) {
         self.dcis += 1;
         if dci.channel == Channel::Pdcch {
             self.cces += dci.level.cces();
         }
-        if let Some(grant) = grant {
+        let carrier = dci.layout.get(dci.payload, Field::CarrierIndicator);
+        // A grant for another carrier takes nothing of this one.
+        if let Some(grant) = dci.grant.as_ref().filter(|_| carrier.unwrap_or(0) == 0) {
             let link = usize::from(grant.direction == Direction::Uplink);
             self.prbs[link] = self.prbs[link] | grant.prbs[0];
             self.bits[link] += grant.tbs();
+            self.new_bits[link] += dci.new_bits.unwrap_or(0);
         }
     }
 }

@@ -13,7 +13,7 @@ mod value;
 
 use goshawk_receiver::{CellInfo, StreamInfo};
 
-pub(crate) use self::load::link_shares;
+pub(crate) use self::load::{WEAK_SNR_DB, link_shares};
 pub(crate) use self::printer::{Printer, Selection};
 use self::record::Csv;
 pub(crate) use self::record::{Json, Record};

@@ -3,13 +3,12 @@
 use std::mem;
 
 use goshawk_lte::Rnti;
-use goshawk_lte::dci::Direction;
-use goshawk_lte::explain::Explainer;
+use goshawk_lte::explain::{Explainer, Notes};
 use goshawk_receiver::{CellInfo, Dci, Event, Gap, StreamInfo, Subframe};
 
 use super::load::Load;
 use super::record::{Csv, Json};
-use super::rows::{self, Meaning, Place};
+use super::rows::{self, Place};
 use super::summary::{self, Totals};
 use super::{Format, carrier, falcon, procedures, table};
 
@@ -31,20 +30,20 @@ pub(crate) struct Printer<'a> {
     cells: Vec<(Totals, Explainer)>,
     /// The place in `cells` of each [`CellInfo::index`].
     entries: Vec<Option<usize>>,
-    /// The subframe's DCIs to print, by their place in it.
-    chosen: Vec<(usize, Meaning)>,
+    /// The subframe's DCIs to print, by their place in it, each with its procedures.
+    chosen: Vec<(usize, Notes)>,
     warnings: Vec<String>,
     has_left_out_a_dci: bool,
 }
 
 impl<'a> Printer<'a> {
     pub(crate) fn new(format: Format, selection: Selection, input: &'a StreamInfo) -> Self {
-        let extra_columns = if selection.subframes { rows::SUBFRAME_COLUMNS } else { &[] };
+        let csv_columns = rows::trace_columns(selection.subframes);
         Self {
             format,
             selection,
             input,
-            csv_columns: [rows::TRACE_COLUMNS, extra_columns].concat(),
+            csv_columns,
             has_header: false,
             cells: Vec::new(),
             entries: Vec::new(),
@@ -161,8 +160,19 @@ impl<'a> Printer<'a> {
                 Format::Falcon => {}
             }
         }
-        for (index, meaning) in &self.chosen {
-            self.dci(place, &subframe.dcis[*index], meaning, out);
+        for (index, notes) in &self.chosen {
+            let dci = &subframe.dcis[*index];
+            match (self.format, &dci.settings) {
+                (Format::Table, Some(settings)) => table::ue(out, place, dci.rnti, settings),
+                (Format::Jsonl, Some(settings)) => {
+                    rows::ue(&mut Json::new(out), place, dci.rnti, settings)
+                }
+                (Format::Csv, Some(settings)) => {
+                    rows::ue(&mut Csv::new(out, &self.csv_columns), place, dci.rnti, settings)
+                }
+                (Format::Falcon, _) | (_, None) => {}
+            }
+            self.dci(place, dci, notes, out);
         }
     }
 
@@ -174,42 +184,39 @@ impl<'a> Printer<'a> {
             if dci.confidence < self.selection.min_confidence {
                 continue;
             }
-            let stti = dci.stti.map(usize::from);
-            let grant = dci.layout.grant_in(dci.payload, dci.rnti, subframe.kind, stti);
             let notes = procedures::apply(explainer, dci, subframe);
-            load.add(dci, grant.as_ref());
+            load.add(dci);
             if rows::rnti_type(dci, subframe.cell.cell.duplex) == "c" {
-                totals.add_c_rnti(dci.rnti.get());
+                totals.add_ue_dci(dci);
             }
             if self.selection.rntis.is_empty() || self.selection.rntis.contains(&dci.rnti) {
-                self.chosen.push((index, Meaning { grant, notes }));
+                self.chosen.push((index, notes));
             }
         }
-        totals.add_subframe(&load, subframe.cces);
+        totals.add_subframe(subframe, &load);
         load
     }
 
     /// Keeps the grants that FALCON has a row for, with the uplink's last.
     fn arrange_for_falcon(&mut self, dcis: &[Dci<'_>]) {
         let before = self.chosen.len();
-        self.chosen.retain(|(index, meaning)| {
-            meaning.grant.is_some() && falcon::format_number(dcis[*index].layout.format()).is_some()
+        self.chosen.retain(|&(index, _)| {
+            dcis[index].grant.is_some()
+                && falcon::format_number(dcis[index].layout.format()).is_some()
         });
         if self.chosen.len() < before && !mem::replace(&mut self.has_left_out_a_dci, true) {
             let loss = "FALCON's trace holds only the grants of formats 0 to 2B; other DCIs are \
                         left out";
             self.warnings.push(loss.into());
         }
-        self.chosen.sort_by_key(|(_, it)| it.grant.map(|it| it.direction == Direction::Uplink));
+        self.chosen.sort_by_key(|&(index, _)| dcis[index].layout.format().is_uplink());
     }
 
-    fn dci(&self, place: Place<'_>, dci: &Dci<'_>, meaning: &Meaning, out: &mut Vec<u8>) {
-        match (self.format, &meaning.grant) {
-            (Format::Table, _) => table::dci(out, place, dci, meaning),
-            (Format::Jsonl, _) => rows::dci(&mut Json::new(out), place, dci, meaning),
-            (Format::Csv, _) => {
-                rows::dci(&mut Csv::new(out, &self.csv_columns), place, dci, meaning)
-            }
+    fn dci(&self, place: Place<'_>, dci: &Dci<'_>, notes: &Notes, out: &mut Vec<u8>) {
+        match (self.format, &dci.grant) {
+            (Format::Table, _) => table::dci(out, place, dci, notes),
+            (Format::Jsonl, _) => rows::dci(&mut Json::new(out), place, dci, notes),
+            (Format::Csv, _) => rows::dci(&mut Csv::new(out, &self.csv_columns), place, dci, notes),
             (Format::Falcon, Some(grant)) => falcon::dci(out, place, dci, grant),
             (Format::Falcon, None) => {}
         }

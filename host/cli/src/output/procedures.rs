@@ -7,10 +7,15 @@ use goshawk_receiver::{Channel, Dci, Subframe};
 
 use super::value::{List, Value, join};
 
-/// The `explainer` must see its cell's DCIs in order. For most of them this returns nothing.
+/// The `explainer` must see its cell's DCIs in order. For most assignments this returns nothing.
 pub(super) fn apply(explainer: &mut Explainer, dci: &Dci<'_>, at: &Subframe<'_>) -> Notes {
     let stti = dci.stti.map(usize::from);
     let mut notes = explainer.explain(dci.layout, dci.payload, dci.rnti, at.time, stti);
+    let keys = [["pusch_sfn", "pusch_subframe"], ["pusch_sfn_2", "pusch_subframe_2"]];
+    let due = dci.layout.pusch_times(dci.payload, at.time).filter(|_| dci.grant.is_some());
+    for (time, [sfn, subframe]) in due.zip(keys) {
+        notes.extend([(sfn, Note::Number(time.sfn())), (subframe, Note::Number(time.subframe()))]);
+    }
     let ue = dci.ue.filter(|_| stti.is_some() && !dci.layout.format().is_uplink());
     if let Some(pdsch) = ue.and_then(|ue| short_pdsch(ue, dci, at)) {
         note_pdsch(&mut notes, &pdsch);

@@ -89,3 +89,24 @@ impl Record for Csv<'_> {
         self.at = 0;
     }
 }
+
+/// `key=value` pairs for people, without those that have no value.
+pub(super) struct Pairs<'a>(pub(super) &'a mut Vec<u8>);
+
+impl Record for Pairs<'_> {
+    fn put(&mut self, key: &'static str, value: impl Value) {
+        let start = self.0.len();
+        [" ", key, "="].into_iter().for_each(|text| text.plain(self.0));
+        let before_value = self.0.len();
+        value.plain(self.0);
+        // Spaces already separate one pair from the next.
+        self.0[before_value..].iter_mut().filter(|it| **it == b' ').for_each(|it| *it = b';');
+        if self.0.len() == before_value {
+            self.0.truncate(start);
+        }
+    }
+
+    fn end(&mut self) {
+        self.0.push(b'\n');
+    }
+}

@@ -1,9 +1,10 @@
 //! The keys of each type of row in JSON Lines and CSV. docs/output.md describes them all.
 
-use goshawk_lte::dci::{Direction, Field, Format, Grant, TransportBlock};
+use goshawk_lte::dci::{Direction, Field, Format, Grant, McsTable, TransportBlock};
 use goshawk_lte::explain::Notes;
 use goshawk_lte::{Duplex, Rnti, SubframeKind, TddConfig};
 use goshawk_receiver::{CellInfo, Channel, Dci, Gap, GapCause, StreamInfo, Subframe};
+use goshawk_receiver::{TableSource, UeSettings};
 
 use super::carrier;
 use super::load::Load;
@@ -19,7 +20,7 @@ pub(super) const CELL_COLUMNS: &[&str] = &[
 
 /// Those of DCIs and then of gaps.
 #[rustfmt::skip]
-pub(super) const TRACE_COLUMNS: &[&str] = &[
+const TRACE_COLUMNS: &[&str] = &[
     "type", "cell", "pci", "sample", "time_s", "sfn", "subframe", "cfi", "n_cce",
     "channel", "stti", "spdcch_set", "rnti", "rnti_type", "format", "alternatives", "cce", "al",
     "confidence", "direction", "n_prb", "prbs", "prbs_slot_1", "mcs", "mcs_table", "modulation",
@@ -29,9 +30,28 @@ pub(super) const TRACE_COLUMNS: &[&str] = &[
 
 /// These follow the others if there are subframe rows.
 #[rustfmt::skip]
-pub(super) const SUBFRAME_COLUMNS: &[&str] = &[
+const SUBFRAME_COLUMNS: &[&str] = &[
     "kind", "snr_db", "dcis", "cces_used", "dl_prbs", "ul_prbs", "dl_bits", "ul_bits",
 ];
+
+#[rustfmt::skip]
+const UE_COLUMNS: &[&str] = &[
+    "transmission_modes", "ul_transmission_mode", "csi_request_bits", "srs_request", "cif_presence",
+    "harq_duplex", "uplink",
+];
+
+/// The columns of a trace. Scripts count them, so new ones go last.
+pub(super) fn trace_columns(has_subframes: bool) -> Vec<&'static str> {
+    let of_subframes = |columns: &'static [&'static str]| if has_subframes { columns } else { &[] };
+    [
+        TRACE_COLUMNS,
+        of_subframes(SUBFRAME_COLUMNS),
+        &["layout_probability", "mcs_table_source", "retransmission", "new_bits"],
+        UE_COLUMNS,
+        of_subframes(&["dl_new_bits", "ul_new_bits"]),
+    ]
+    .concat()
+}
 
 /// A subframe, with what each of its rows begins with.
 #[derive(Clone, Copy)]
@@ -41,17 +61,9 @@ pub(super) struct Place<'a> {
     pub(super) time_s: f64,
 }
 
-/// What follows from a DCI's bits.
-pub(super) struct Meaning {
-    pub(super) grant: Option<Grant>,
-    pub(super) notes: Notes,
-}
-
-impl Meaning {
-    pub(super) fn procedures(&self) -> Option<impl Value> {
-        let notes = self.notes.iter().map(|(key, note)| (*key, note));
-        (!self.notes.is_empty()).then_some(Named(notes))
-    }
+/// `None` if there are none.
+pub(super) fn procedures(notes: &Notes) -> Option<impl Value> {
+    (!notes.is_empty()).then_some(Named(notes.iter().map(|(key, note)| (*key, note))))
 }
 
 pub(super) fn cell(row: &mut impl Record, info: &CellInfo, input: &StreamInfo) {
@@ -94,10 +106,31 @@ pub(super) fn subframe(row: &mut impl Record, place: Place<'_>, load: &Load) {
     row.put("ul_prbs", load.prbs[1].len());
     row.put("dl_bits", load.bits[0]);
     row.put("ul_bits", load.bits[1]);
+    row.put("dl_new_bits", load.new_bits[0]);
+    row.put("ul_new_bits", load.new_bits[1]);
     row.end();
 }
 
-pub(super) fn dci(row: &mut impl Record, place: Place<'_>, dci: &Dci<'_>, meaning: &Meaning) {
+pub(super) fn ue(row: &mut impl Record, place: Place<'_>, rnti: Rnti, settings: &UeSettings) {
+    begin_at(row, "ue", place);
+    row.put("rnti", rnti.get());
+    put_settings(row, settings);
+    row.end();
+}
+
+pub(super) fn put_settings(row: &mut impl Record, settings: &UeSettings) {
+    row.put("mcs_table", settings.mcs_table.map(McsTable::name));
+    let modes = settings.transmission_modes.map(|modes| List(modes.iter().copied()));
+    row.put("transmission_modes", modes);
+    row.put("ul_transmission_mode", settings.ul_transmission_mode);
+    row.put("csi_request_bits", settings.csi_request_bits);
+    row.put("srs_request", settings.srs_request);
+    row.put("cif_presence", settings.carrier_indicator);
+    row.put("harq_duplex", settings.harq_duplex.map(Duplex::name));
+    row.put("uplink", settings.has_uplink);
+}
+
+pub(super) fn dci(row: &mut impl Record, place: Place<'_>, dci: &Dci<'_>, notes: &Notes) {
     begin_in_subframe(row, "dci", place);
     row.put("channel", channel_name(dci.channel));
     row.put("stti", dci.stti);
@@ -111,25 +144,33 @@ pub(super) fn dci(row: &mut impl Record, place: Place<'_>, dci: &Dci<'_>, meanin
     row.put("cce", dci.cce);
     row.put("al", dci.level.cces());
     row.put("confidence", Fixed(dci.confidence.into(), 4));
-    put_grant(row, dci, meaning.grant.as_ref());
+    put_grant(row, dci);
     row.put("payload", dci.payload);
     let values = dci.layout.values(dci.payload, dci.rnti);
     row.put("fields", Named(values.map(|(field, value)| (field.name(), value))));
-    row.put_some("procedures", meaning.procedures());
+    row.put_some("procedures", procedures(notes));
+    row.put("layout_probability", Fixed(dci.layout_probability.into(), 2));
+    row.put("mcs_table_source", is_downlink(dci).then(|| table_source_name(dci.mcs_table_source)));
+    row.put("retransmission", dci.grant.map(|_| dci.is_retransmission));
+    row.put("new_bits", dci.new_bits);
     row.end();
 }
 
-fn put_grant(row: &mut impl Record, dci: &Dci<'_>, grant: Option<&Grant>) {
+fn is_downlink(dci: &Dci<'_>) -> bool {
+    dci.grant.as_ref().is_some_and(|grant| grant.direction == Direction::Downlink)
+}
+
+fn put_grant(row: &mut impl Record, dci: &Dci<'_>) {
+    let grant = dci.grant.as_ref();
     let blocks = || grant.iter().flat_map(|grant| grant.blocks.iter().flatten());
     let modulation = |block: &TransportBlock| block.modulation.map(|it| it.name());
-    let is_downlink = grant.is_some_and(|grant| grant.direction == Direction::Downlink);
     row.put("direction", grant.map(direction_name));
     row.put("n_prb", grant.map(|grant| grant.n_prb));
     row.put("prbs", grant.map(|grant| List(grant.prbs[0].runs())));
     let moved = grant.filter(|grant| grant.prbs[1] != grant.prbs[0]);
     row.put_some("prbs_slot_1", moved.map(|grant| List(grant.prbs[1].runs())));
     row.put("mcs", mcs(dci));
-    row.put("mcs_table", is_downlink.then(|| dci.layout.mcs_table(dci.rnti).name()));
+    row.put("mcs_table", is_downlink(dci).then(|| dci.layout.mcs_table(dci.rnti).name()));
     row.put("modulation", blocks().next().and_then(modulation));
     row.put("layers", grant.map(|_| blocks().map(|block| block.layers).sum::<u8>()));
     row.put("tbs", grant.and_then(known_tbs));
@@ -154,6 +195,12 @@ fn begin(
 }
 
 fn begin_in_subframe(row: &mut impl Record, kind: &str, place: Place<'_>) {
+    begin_at(row, kind, place);
+    row.put("cfi", place.subframe.cfi.get());
+    row.put("n_cce", place.subframe.cces);
+}
+
+fn begin_at(row: &mut impl Record, kind: &str, place: Place<'_>) {
     let subframe = place.subframe;
     row.put("type", kind);
     row.put("cell", place.key);
@@ -162,8 +209,6 @@ fn begin_in_subframe(row: &mut impl Record, kind: &str, place: Place<'_>) {
     row.put("time_s", Fixed(place.time_s, 6));
     row.put("sfn", subframe.time.sfn());
     row.put("subframe", subframe.time.subframe());
-    row.put("cfi", subframe.cfi.get());
-    row.put("n_cce", subframe.cces);
 }
 
 /// The first MCS field as sent, if the form that this RNTI and payload select has one.
@@ -172,7 +217,7 @@ pub(super) fn mcs(dci: &Dci<'_>) -> Option<u64> {
     values.find_map(|(field, value)| (field == Field::Mcs).then_some(value))
 }
 
-/// `None` for a retransmission whose MCS names no size.
+/// `None` if the grant has no block of known size.
 pub(super) fn known_tbs(grant: &Grant) -> Option<u32> {
     Some(grant.tbs()).filter(|&bits| bits > 0)
 }
@@ -189,7 +234,7 @@ pub(super) fn rnti_type(dci: &Dci<'_>, duplex: Duplex) -> &'static str {
         Rnti::SC => "sc",
         Rnti::SC_N => "sc-n",
         rnti if !rnti.is_assignable() => "reserved",
-        _ if is(options.sps_c_rnti) => "sps-c",
+        rnti if dci.layout.is_sps_c_rnti(rnti) => "sps-c",
         _ if is(options.ul_sps_v_rnti) => "ul-sps-v",
         _ if is(options.eimta_rnti) => "eimta",
         _ if is(options.g_rnti) => "g",
@@ -205,6 +250,15 @@ pub(super) fn direction_name(grant: &Grant) -> &'static str {
     match grant.direction {
         Direction::Downlink => "dl",
         Direction::Uplink => "ul",
+    }
+}
+
+fn table_source_name(source: TableSource) -> &'static str {
+    match source {
+        TableSource::Standard => "standard",
+        TableSource::Configured => "configured",
+        TableSource::Inferred => "inferred",
+        _ => "assumed",
     }
 }
 

@@ -2,11 +2,14 @@
 
 use std::io::Write;
 
-use goshawk_receiver::{CellInfo, Channel, Dci, Gap, StreamInfo};
+use goshawk_lte::Rnti;
+use goshawk_lte::explain::Notes;
+use goshawk_receiver::{CellInfo, Channel, Dci, Gap, StreamInfo, UeSettings};
 
 use super::carrier;
 use super::load::Load;
-use super::rows::{self, Meaning, Place};
+use super::record::{Pairs, Record};
+use super::rows::{self, Place};
 use super::value::{Fixed, List, Value};
 
 /// The heading and width of each column; the PRBs follow the last.
@@ -16,6 +19,9 @@ const COLUMNS: [(&str, usize); 16] = [
     ("channel", 8), ("CCE", 3), ("AL", 2), ("format", 6), ("conf", 5),
     ("dir", 3), ("MCS", 3), ("mod", 6), ("TBS", 6), ("nPRB", 4),
 ];
+
+/// A layout that is less probable than this is marked.
+const DOUBTFUL_LAYOUT: f32 = 0.95;
 
 /// One line of the table of DCIs.
 struct Line<'a> {
@@ -59,8 +65,8 @@ pub(super) fn header(out: &mut Vec<u8>) {
     " PRBs\n".plain(out);
 }
 
-pub(super) fn dci(out: &mut Vec<u8>, place: Place<'_>, dci: &Dci<'_>, meaning: &Meaning) {
-    let grant = meaning.grant.as_ref();
+pub(super) fn dci(out: &mut Vec<u8>, place: Place<'_>, dci: &Dci<'_>, notes: &Notes) {
+    let grant = dci.grant.as_ref();
     let mut line = Line { out, column: 0 };
     line.put_place(place);
     line.put_with(|out| {
@@ -89,7 +95,14 @@ pub(super) fn dci(out: &mut Vec<u8>, place: Place<'_>, dci: &Dci<'_>, meaning: &
         Some(grant) => List(grant.prbs[0].runs()).plain(out),
         None => out.push(b'-'),
     }
-    if let Some(procedures) = meaning.procedures() {
+    if dci.is_retransmission {
+        "  retransmission".plain(out);
+    }
+    if dci.layout_probability < DOUBTFUL_LAYOUT {
+        "  layout_probability=".plain(out);
+        Fixed(dci.layout_probability.into(), 2).plain(out);
+    }
+    if let Some(procedures) = rows::procedures(notes) {
         "  ".plain(out);
         procedures.plain(out);
     }
@@ -107,6 +120,13 @@ pub(super) fn subframe(out: &mut Vec<u8>, place: Place<'_>, load: &Load) {
     let [down, up] = load.prbs.map(|prbs| prbs.len());
     let (dcis, used, cces) = (load.dcis, load.cces, place.subframe.cces);
     let _ = writeln!(out, "DCIs {dcis}, CCEs {used} of {cces}, PRBs {down} down and {up} up");
+}
+
+pub(super) fn ue(out: &mut Vec<u8>, place: Place<'_>, rnti: Rnti, settings: &UeSettings) {
+    let _ = write!(out, "# UE {rnti} in cell {}:", place.key);
+    let mut pairs = Pairs(out);
+    rows::put_settings(&mut pairs, settings);
+    pairs.end();
 }
 
 pub(super) fn gap(out: &mut Vec<u8>, gap: &Gap, input: &StreamInfo) {

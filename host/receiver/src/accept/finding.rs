@@ -207,6 +207,15 @@ fn blind_match(
     let own_count = search_space::ue_specific_count(level);
     let own_index = search_space::ue_specific_index(rnti, time.subframe(), cce, level, cces)
         .filter(|_| rnti.is_assignable());
+    // An SPS release lies in the search space of another RNTI, the UE's C-RNTI.
+    let release = settings.catalogue.sps_release(payload).filter(|_| rnti.is_assignable());
+    if let Some(hypothesis) = release {
+        return Some(Match {
+            hypothesis,
+            addressee: Addressee::Unknown,
+            places: cces >> level.log2(),
+        });
+    }
     if !is_common && own_index.is_none_or(|index| index >= MOST_CARRIERS * own_count) {
         return None;
     }

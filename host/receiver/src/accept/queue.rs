@@ -8,8 +8,9 @@ use goshawk_lte::{SubframeKind, SubframeTime};
 
 use super::finding::Finding;
 use super::history::History;
+use crate::Dci;
+use crate::interpret::{ControlSubframe, Interpreter, LikelyDci};
 use crate::plan::{Settings, Sizes};
-use crate::{Channel, Dci};
 
 /// Unless the caller asks otherwise, a DCI is accepted at odds of 2^7 to 1. Most are far beyond
 /// that. Only these count in the history, so that a lower threshold changes nothing about them.
@@ -26,11 +27,18 @@ pub(crate) struct Header {
     pub(crate) snr_db: f32,
 }
 
+impl Header {
+    fn subframe(&self) -> ControlSubframe {
+        ControlSubframe { time: self.time, kind: self.kind, cces: self.cces }
+    }
+}
+
 pub(crate) struct DecisionQueue {
     samples_per_subframe: f64,
     /// log2 of the odds that a DCI needs.
     least_odds: f32,
     history: History,
+    interpreter: Interpreter,
     /// Each with the number of its findings.
     headers: VecDeque<(Header, usize)>,
     findings: VecDeque<Finding>,
@@ -54,6 +62,7 @@ impl DecisionQueue {
             least_odds: min_confidence
                 .map_or(USUAL_ODDS, |least| (least / (1.0 - least)).log2().min(USUAL_ODDS)),
             history: History::new(&settings.catalogue, now),
+            interpreter: Interpreter::new(&settings.catalogue.ue_hypotheses),
             headers: VecDeque::new(),
             findings: VecDeque::new(),
             gaps: Vec::new(),
@@ -63,7 +72,9 @@ impl DecisionQueue {
 
     /// The sizes that the planner should try first.
     pub(crate) fn sizes_in_use(&self, settings: &Settings) -> Sizes {
-        self.history.sizes_in_use(&settings.catalogue)
+        let sampled = settings.catalogue.sampled_sizes.iter();
+        let seen = sampled.filter(|&size| self.interpreter.has_seen(size));
+        self.history.sizes_in_use(&settings.catalogue).with(seen.collect())
     }
 
     /// Takes the findings of the next subframe.
@@ -73,6 +84,17 @@ impl DecisionQueue {
         self.ranked.extend(findings.iter().map(|it| (self.history.odds(catalogue, it, now), *it)));
         Finding::resolve(&mut self.ranked);
         self.ranked.iter().for_each(|(_, finding)| self.history.sight(catalogue, finding, now));
+        let likely = self.ranked.iter().filter_map(|&(odds, it)| {
+            let Finding { rnti, payload, place, hypothesis, .. } = it;
+            let is_blind = catalogue.hypotheses[hypothesis].ue.is_none();
+            (is_blind && odds > 0.0).then_some(LikelyDci {
+                rnti,
+                payload,
+                cce: place.cce,
+                level: place.level,
+            })
+        });
+        self.interpreter.observe(&catalogue.ue_hypotheses, header.subframe(), likely);
         self.headers.push_back((header, findings.len()));
         self.findings.extend(findings);
     }
@@ -120,6 +142,7 @@ impl DecisionQueue {
                 ));
             }
         }
+        self.interpreter.interpret(&settings.catalogue.ue_hypotheses, header.subframe(), &mut dcis);
         Some((header, dcis))
     }
 
@@ -132,25 +155,12 @@ fn dci<'a>(settings: &'a Settings, finding: &Finding, odds: f32, recent_count: u
     let Finding { rnti, payload, place, .. } = *finding;
     let hypothesis = &settings.catalogue.hypotheses[finding.hypothesis];
     let (layout, format) = (&hypothesis.layout, hypothesis.layout.format());
-    let is_blind = place.channel == Channel::Pdcch && hypothesis.initial_share > 0.0;
-    let rivals = settings.catalogue.blind(payload.len()).map(|(_, rival)| rival).filter(|rival| {
-        is_blind
-            && rival.layout.format() != format
-            && !rival.is_common_only()
-            && rnti.is_assignable()
-            && rival.layout.is_legal(payload, rnti)
-    });
     Dci {
-        rnti,
         channel: place.channel,
         stti: format.is_short_tti().then_some(place.short_tti),
-        cce: place.cce,
-        level: place.level,
-        payload,
-        layout,
-        alternatives: rivals.map(|rival| rival.layout.format()).collect(),
         ue: hypothesis.ue.map(|ue| &settings.ues[ue]),
         confidence: 1.0 / (1.0 + (-odds).exp2()),
         recent_count,
+        ..Dci::new(rnti, payload, layout, (place.cce, place.level))
     }
 }

@@ -236,8 +236,7 @@ impl Job {
             }
             let catalogue = &self.plan.settings.catalogue;
             self.pdcch.second_candidates(
-                catalogue,
-                self.in_use,
+                catalogue.second_pass_sizes(self.header.time).without(self.in_use),
                 self.occupancy,
                 explained,
                 &mut self.candidates,

@@ -1,9 +1,13 @@
 //! Every way in which a payload of this cell may be read.
 
+use std::sync::LazyLock;
+
 use goshawk_lte::dci::{self, Field, Format, Layout};
 use goshawk_lte::sequence::Gold;
 use goshawk_lte::ue::Ue;
-use goshawk_lte::{Cell, CellConfig, Payload, Rnti, TddConfig};
+use goshawk_lte::{Cell, CellConfig, Payload, Rnti, SubframeTime, TddConfig, sps};
+
+use crate::interpret::UeHypotheses;
 
 /// An index into a [`Catalogue`].
 pub(crate) type HypothesisId = usize;
@@ -63,6 +67,11 @@ pub(crate) struct Catalogue {
     /// The sizes of the common search space, and those of any UE's.
     pub(crate) common_sizes: Sizes,
     pub(crate) specific_sizes: Sizes,
+    /// The sizes of a UE's search space that few networks have. Until a cell shows one, each is
+    /// tried only now and then.
+    pub(crate) sampled_sizes: Sizes,
+    /// What the interpretation stage chooses from.
+    pub(crate) ue_hypotheses: UeHypotheses,
 }
 
 impl Catalogue {
@@ -77,11 +86,12 @@ impl Catalogue {
             blind: vec![Vec::new(); Payload::MAX_BITS + 1],
             common_sizes: Sizes::default(),
             specific_sizes: Sizes::default(),
+            sampled_sizes: Sizes::default(),
+            ue_hypotheses: UeHypotheses::new(cell, tdd, config),
         };
-        let blind = dci::blind_layouts(cell, tdd).into_iter();
-        let (usual, rare): (Vec<_>, Vec<_>) = blind
-            .map(|layout| layout.with_mcs_table(config.mcs_table))
-            .partition(|layout| initial_share(layout) > RARE);
+        let blind = config.blind_layouts(cell, tdd);
+        let (usual, rare): (Vec<_>, Vec<_>) =
+            blind.iter().partition(|layout| initial_share(layout) > RARE);
         usual.iter().for_each(|layout| catalogue.add(layout, None, initial_share(layout)));
         for (index, ue) in ues.iter().enumerate() {
             for layout in ue.pdcch_layouts() {
@@ -95,7 +105,23 @@ impl Catalogue {
             on_spdcch.flatten().for_each(|layout| catalogue.add(layout, Some(index), 0.0));
         }
         rare.iter().for_each(|layout| catalogue.add(layout, None, initial_share(layout)));
+        catalogue.add_further_layouts(&blind);
         catalogue
+    }
+
+    /// The sizes to try in the subframe at `time` wherever power is left unexplained.
+    pub(crate) fn second_pass_sizes(&self, time: SubframeTime) -> Sizes {
+        let is_due = |size: &usize| (time.index() + size).is_multiple_of(SAMPLING_INTERVAL);
+        self.specific_sizes.with(self.sampled_sizes.iter().filter(is_due).collect())
+    }
+
+    /// The hypothesis under which `payload` is an SPS release, if there is one.
+    pub(crate) fn sps_release(&self, payload: Payload) -> Option<HypothesisId> {
+        // In formats 0 and 1A these lie in its run of ones, with a carrier indicator or without.
+        (payload.field(5, 7) == 0x7F).then_some(())?;
+        self.blind(payload.len())
+            .find(|(_, it)| sps::fits_release(&it.layout, payload))
+            .map(|it| it.0)
     }
 
     /// The hypotheses of `size` bits that are tried for any RNTI.
@@ -111,6 +137,17 @@ impl Catalogue {
         self.hypotheses
             .iter()
             .rposition(|hypothesis| hypothesis.ue == Some(ue) && hypothesis.layout == *layout)
+    }
+
+    /// Adds the layouts that interpretation knows beyond those of `known`.
+    fn add_further_layouts(&mut self, known: &[Layout]) {
+        let is_new = |(layout, _): &(&Layout, f32)| !known.iter().any(|it| it.reads_like(layout));
+        let further = self.ue_hypotheses.ue_specific_layouts().filter(is_new);
+        let further: Vec<_> = further.map(|(layout, share)| (layout.clone(), share)).collect();
+        let usual = further.iter().filter(|it| it.1 >= USUAL_UE_SHARE).map(|it| it.0.size());
+        let always = self.specific_sizes.with(usual.collect());
+        further.iter().for_each(|(layout, _)| self.add(layout, None, FURTHER_SHARE));
+        (self.specific_sizes, self.sampled_sizes) = (always, self.specific_sizes.without(always));
     }
 
     fn add(&mut self, layout: &Layout, ue: Option<usize>, initial_share: f32) {
@@ -139,6 +176,12 @@ impl Catalogue {
 }
 
 const RARE: f32 = 0.01;
+/// The initial share of a layout that is none of [`dci::blind_layouts`].
+const FURTHER_SHARE: f32 = 0.0001;
+/// Its size is sampled unless this share of the UEs on the air have it.
+const USUAL_UE_SHARE: f32 = 0.1;
+/// In subframes. It is a prime, so that a sampled size meets every subframe number.
+const SAMPLING_INTERVAL: usize = 13;
 
 fn initial_share(layout: &Layout) -> f32 {
     match layout.format() {
@@ -154,16 +197,13 @@ fn initial_share(layout: &Layout) -> f32 {
 fn payload_cost(layout: &Layout) -> f32 {
     const TRIES: usize = 256;
     let rnti = if layout.format() == Format::F1C { Some(Rnti::SI) } else { Rnti::new(0x4000) };
-    let mut bits = Gold::new(1);
-    let mut is_legal = || {
-        let word = bits
-            .by_ref()
-            .take(layout.size())
-            .fold(0, |word, bit| word >> 1 | u128::from(bit) << 127);
-        rnti.is_some_and(|rnti| {
-            layout.is_legal(Payload::from_left_aligned(word, layout.size()), rnti)
+    static WORDS: LazyLock<[u128; TRIES]> = LazyLock::new(|| {
+        let mut bits = Gold::new(1);
+        std::array::from_fn(|_| {
+            bits.by_ref().take(128).fold(0, |word, bit| word << 1 | u128::from(bit))
         })
-    };
-    let legal = (0..TRIES).filter(|_| is_legal()).count();
+    });
+    let payloads = WORDS.iter().map(|&word| Payload::from_left_aligned(word, layout.size()));
+    let legal = payloads.filter(|&it| rnti.is_some_and(|rnti| layout.is_legal(it, rnti))).count();
     layout.size() as f32 + ((legal + 1) as f32 / TRIES as f32).log2()
 }

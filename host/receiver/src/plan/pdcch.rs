@@ -151,16 +151,14 @@ impl PdcchPlan {
         }
     }
 
-    /// The second pass: every other size, where there is power that the first left unexplained.
+    /// The second pass: the `rest` of the sizes, where there is power that the first left unexplained.
     pub(crate) fn second_candidates(
         &self,
-        catalogue: &Catalogue,
-        in_use: Sizes,
+        rest: Sizes,
         occupancy: Occupancy,
         explained: u128,
         out: &mut Vec<Candidate>,
     ) {
-        let rest = catalogue.specific_sizes.without(in_use);
         for (place, expected) in self
             .places
             .iter()

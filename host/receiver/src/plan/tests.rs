@@ -63,8 +63,7 @@ fn the_second_pass_tries_the_other_sizes_where_power_is_unexplained() {
     let (plan, mut candidates) = (cell_plan(""), Vec::new());
     let (pdcch, in_use) = (subframe(&plan, 0, false, 3).pdcch, Sizes::from_iter([28]));
     pdcch.second_candidates(
-        &plan.settings.catalogue,
-        in_use,
+        plan.settings.catalogue.second_pass_sizes(SubframeTime::default()).without(in_use),
         occupancy(40..43, 2),
         0b11 << 40,
         &mut candidates,

@@ -4,6 +4,7 @@ use std::mem;
 use std::ops::Range;
 use std::sync::Arc;
 
+use goshawk_lte::ue::Ue;
 use goshawk_lte::{Pci, SettingError};
 
 use super::directory::Directory;
@@ -262,6 +263,9 @@ impl<'a> Registry<'a> {
     fn open(&mut self, detection: Detection, dwell: Dwell, from: i64) -> Vec<Misfit> {
         let (cell, model) = (detection.cell, &detection.model);
         let (settings, misfits) = Settings::new(cell, model.tdd, &self.options.config);
+        let breaches = settings.ues.iter().flat_map(Ue::warnings).filter(|_| self.decodes);
+        self.warnings
+            .extend(breaches.map(|it| format!("a configured UE of cell {}: {it}", cell.pci)));
         let decisions =
             DecisionQueue::new(&settings, self.rate_hz, from, self.options.min_confidence);
         let is_here = detection.samples.start <= from + model.clock.period as i64;

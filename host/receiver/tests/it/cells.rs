@@ -142,7 +142,11 @@ fn ten_milliseconds_are_enough_wherever_they_start() {
     for tenths in [0, 7, 25, 49, 71, 96] {
         let mut station = station(0, 25, 2);
         station.elapsed_s = 0.02 + 1e-4 * f64::from(tenths);
-        Run::blind(&alone(station, 0.01)).assert_complete();
+        let run = Run::blind(&alone(station, 0.01));
+        run.assert_cells();
+        // One CCE has too few bits to vouch for a long DCI whose RNTI is not seen again.
+        run.assert_finds(0.99, |_, dci| dci.level.cces() > 1 || dci.payload.len() < 30);
+        run.assert_nothing_false();
     }
 }
 

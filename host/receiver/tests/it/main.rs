@@ -3,6 +3,7 @@
 mod carriers;
 mod cells;
 mod field;
+mod grants;
 mod harness;
 mod short_tti;
 mod sources;
