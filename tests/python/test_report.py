@@ -97,6 +97,26 @@ def test_load_and_throughput(show, with_subframes):
     assert (shown["Mbit/s down"], shown["Mbit/s up"]) == ("2.00", "0.50")
 
 
+def test_throughput_is_that_of_new_data(show):
+    repeat = {"new_bits": 0, "retransmission": True}
+    other_carrier = {"fields": {"carrier_indicator": 1}, "prbs": (30, 49), "cce": 0}
+    rows = [dci(0, **repeat), dci(1, new_bits=4000), dci(2), dci(3), dci(3, **other_carrier)]
+    page = show([cell(), *rows])
+    shown = cell_row(page)
+    assert [shown[key] for key in ("Mbit/s down", "Repeated")] == ["3.00", "25.0 %"]
+    assert shown["Load down"] == "50.0 %"
+    page.hover("#down-panel", position={"x": 60, "y": 170})
+    assert "retransmission" in page.inner_text("#tooltip")
+
+
+@pytest.mark.parametrize(
+    ("snr_db", "rnti", "load"),
+    [(-5, 0xFFFF, "unknown"), (-5, 0x1234, ">50.0 %"), (9, 0xFFFF, "50.0 %")],
+)
+def test_a_weak_cell_has_no_exact_load(show, snr_db, rnti, load):
+    assert cell_row(show([cell(), subframe(0, snr_db=snr_db), dci(0, rnti)]))["Load down"] == load
+
+
 def test_the_map_is_coloured_by_rnti(show):
     page = show([cell(), dci(0), dci(0, 0x5678, (40, 49), cce=0), dci(9)])
     assert [downlink_pixel(page, 0, prb) for prb in (24, 25, 40)] == [BLUE, CLEAR, ORANGE]

@@ -9,7 +9,7 @@ use serde::{Serialize, Serializer};
 
 use super::column::{Column, Detail};
 use super::trace::{Description, Kind, Row};
-use crate::output::link_shares;
+use crate::output::{WEAK_SNR_DB, link_shares};
 
 const MAX_LISTED_RNTIS: usize = 200;
 /// More than LTE has; this and the next bound what a strange trace can make us keep.
@@ -24,6 +24,9 @@ pub(super) struct CellReport {
     /// The share of all subframes that go down and up; `None` if both use them all.
     link_shares: Option<[f64; 2]>,
     has_subframe_rows: bool,
+    /// Whether its SNR is so low that DCIs are lost.
+    #[serde(rename = "is_weak", serialize_with = "is_weak")]
+    snr: MeanSnr,
     span_ms: Option<(u64, u64)>,
     /// Keyed by the time divided by their width.
     columns: BTreeMap<u64, Column>,
@@ -41,8 +44,21 @@ pub(super) struct CellReport {
 #[derive(Clone, Copy, Default, Serialize)]
 struct Traffic {
     dcis: u64,
-    /// Down and up.
+    /// New data, down and up.
     bits: [u64; 2],
+}
+
+/// Of the subframe rows, or else of the cell's row.
+#[derive(Default)]
+struct MeanSnr {
+    first_db: Option<f32>,
+    sum_db: f64,
+    subframes: u64,
+}
+
+fn is_weak<S: Serializer>(snr: &MeanSnr, serializer: S) -> Result<S::Ok, S::Error> {
+    let mean_db = (snr.subframes > 0).then(|| snr.sum_db / snr.subframes as f64);
+    mean_db.or(snr.first_db.map(f64::from)).is_some_and(|db| db < WEAK_SNR_DB).serialize(serializer)
 }
 
 /// The subframe of the last row, so that what its DCIs share is counted once.
@@ -56,6 +72,7 @@ struct Current {
 impl CellReport {
     pub(super) fn describe(&mut self, row: &Row<'_>) {
         self.pci = row.pci;
+        self.snr.first_db = row.snr_db;
         self.description = row.description.as_deref().cloned();
         let tdd_config = self.description.as_ref().and_then(|cell| cell.tdd_config);
         self.link_shares = tdd_config.and_then(TddConfig::new).map(link_shares);
@@ -88,6 +105,8 @@ impl CellReport {
             self.count(row);
         } else {
             self.has_subframe_rows = true;
+            self.snr.sum_db += f64::from(row.snr_db.unwrap_or(0.0));
+            self.snr.subframes += u64::from(row.snr_db.is_some());
         }
         ms
     }
@@ -95,7 +114,7 @@ impl CellReport {
     fn count(&mut self, dci: &Row<'_>) {
         let traffic = self.rntis.entry(dci.rnti).or_default();
         traffic.dcis += 1;
-        traffic.bits[link(dci)] += u64::from(dci.tbs.unwrap_or(0));
+        traffic.bits[link(dci)] += u64::from(dci.new_bits());
         self.levels[dci.al.ilog2() as usize] += 1;
         if let Some(count) = self.formats.get_mut(&*dci.format.0) {
             *count += 1;
@@ -116,9 +135,12 @@ impl Current {
         let runs = dci.prbs.iter().flatten();
         let prbs = runs.fold(0, |all, &(first, last)| all | mask(first.into(), last.into()));
         let link = link(dci);
-        column.prbs[link].claim(prbs & !self.prbs[link], dci.rnti);
-        self.prbs[link] |= prbs;
-        column.bits[link] += u64::from(dci.tbs.unwrap_or(0));
+        if !dci.is_for_another_carrier() {
+            column.prbs[link].claim(prbs & !self.prbs[link], dci.rnti);
+            self.prbs[link] |= prbs;
+            column.bits[link] += u64::from(dci.tbs.unwrap_or(0));
+            column.new_bits[link] += u64::from(dci.new_bits());
+        }
         if dci.is_on_pdcch() {
             let cces = mask(dci.cces().start, dci.cces().end - 1);
             column.cces.claim(cces & !self.cces, dci.rnti);
@@ -128,7 +150,16 @@ impl Current {
             && detail.dcis.len() < MAX_DCIS_IN_DETAIL
         {
             let (format, prbs) = (dci.format.0.to_string(), prbs.count_ones());
-            detail.dcis.push((dci.rnti, format, dci.cce, dci.al, prbs, dci.mcs, dci.tbs));
+            detail.dcis.push((
+                dci.rnti,
+                format,
+                dci.cce,
+                dci.al,
+                prbs,
+                dci.mcs,
+                dci.tbs,
+                dci.is_retransmission(),
+            ));
         }
     }
 }

@@ -12,6 +12,8 @@ pub(super) struct Column {
     pub(super) cces_offered: u64,
     /// Transport block bits, down and up.
     pub(super) bits: [u64; 2],
+    /// Those of them that are sent for the first time.
+    pub(super) new_bits: [u64; 2],
     /// Down and up.
     pub(super) prbs: [Strip; 2],
     pub(super) cces: Strip,
@@ -28,8 +30,8 @@ pub(super) struct Detail {
     pub(super) dcis: Vec<DciDetail>,
 }
 
-/// RNTI, format, first CCE, level, PRBs, MCS and transport block bits.
-pub(super) type DciDetail = (u16, String, u16, u8, u32, Option<u8>, Option<u32>);
+/// RNTI, format, first CCE, level, PRBs, MCS, transport block bits, and whether it repeats any.
+pub(super) type DciDetail = (u16, String, u16, u8, u32, Option<u8>, Option<u32>, bool);
 
 impl Column {
     pub(super) fn absorb(&mut self, other: &Self) {
@@ -37,6 +39,7 @@ impl Column {
         self.cces_offered += other.cces_offered;
         for link in 0..2 {
             self.bits[link] += other.bits[link];
+            self.new_bits[link] += other.new_bits[link];
             self.prbs[link].absorb(&other.prbs[link]);
         }
         self.cces.absorb(&other.cces);

@@ -102,6 +102,11 @@ pub(super) struct Row<'a> {
     pub(super) al: u8,
     pub(super) mcs: Option<u8>,
     pub(super) tbs: Option<u32>,
+    new_bits: Option<u32>,
+    #[serde(default)]
+    retransmission: Option<bool>,
+    fields: Option<Fields>,
+    pub(super) snr_db: Option<f32>,
     /// The first and last PRB of each run.
     #[serde(default)]
     pub(super) prbs: Option<Vec<(u8, u8)>>,
@@ -114,6 +119,12 @@ pub(super) struct Row<'a> {
     /// Only for a cell row.
     #[serde(skip)]
     pub(super) description: Option<Box<Description>>,
+}
+
+/// The one field of a DCI that the report uses.
+#[derive(Deserialize)]
+struct Fields {
+    carrier_indicator: Option<u8>,
 }
 
 fn missing() -> f64 {
@@ -173,6 +184,20 @@ impl<'a> Row<'a> {
             _ if !self.prbs.iter().flatten().all(is_run) => Some("`prbs` is out of range"),
             _ => None,
         }
+    }
+
+    /// The bits that are not known to repeat earlier ones; a trace may not say which do.
+    pub(super) fn new_bits(&self) -> u32 {
+        self.new_bits.or(self.tbs).unwrap_or(0)
+    }
+
+    pub(super) fn is_retransmission(&self) -> bool {
+        self.retransmission == Some(true)
+    }
+
+    /// Whether its grant takes PRBs of another carrier.
+    pub(super) fn is_for_another_carrier(&self) -> bool {
+        self.fields.as_ref().is_some_and(|fields| fields.carrier_indicator > Some(0))
     }
 
     pub(super) fn is_on_pdcch(&self) -> bool {

@@ -44,7 +44,7 @@ function coveredMs(cell, first, end) {
   return Math.max(0, Math.min(end * columnMs, to + 1) - Math.max(first * columnMs, from));
 }
 
-// Loads in percent and rates in Mbit/s over those columns; null where nothing was received.
+// Loads in percent and rates of new data in Mbit/s over those columns; null where nothing was received.
 function measure(cell, first, end) {
   const columns = [];
   for (let index = first; index < end; index++) if (cell.columns[index]) columns.push(cell.columns[index]);
@@ -61,14 +61,16 @@ function measure(cell, first, end) {
     downLoad: percent(total((c) => c.prbs[0][0]), prbs * subframes),
     upLoad: percent(total((c) => c.prbs[1][0]), prbs * ms * upShare),
     cceLoad: percent(total((c) => c.cces[0]), (total((c) => c.cces_offered) / seen) * subframes),
-    downRate: total((c) => c.bits[0]) / ms / 1e3,
-    upRate: total((c) => c.bits[1]) / ms / 1e3,
+    downRate: total((c) => c.new_bits[0]) / ms / 1e3,
+    upRate: total((c) => c.new_bits[1]) / ms / 1e3,
+    repeated: percent(total((c) => sum(c.bits) - sum(c.new_bits)), total((c) => sum(c.bits))),
   };
 }
 
 // The columns from the report's first row to its last.
 const allColumns = (report.span_ms ?? [0, 0]).map((ms, end) => Math.floor(ms / columnMs) + end);
 
+const [LAST_RA_RNTI, LAST_C_RNTI] = [60, 0xfff3];
 const RNTI_NAMES = { 0xffff: "SI", 0xfffe: "paging", 0xfffd: "MCCH", 0xfffc: "CC" };
 const rntiName = (rnti) =>
   `0x${rnti.toString(16).toUpperCase().padStart(4, "0")} ${RNTI_NAMES[rnti] ?? ""}`.trim();
@@ -81,7 +83,7 @@ const PALETTE = [
 // The busiest RNTIs of a cell get a colour each, the others share them, and broadcasts are grey.
 function rntiColour(cell, rnti) {
   cell.ranks ??= new Map(cell.rntis[1].map(([listed], rank) => [listed, rank]));
-  const rgb = rnti > 0xfff3 ? 0x7c8899 : PALETTE[(cell.ranks.get(rnti) ?? rnti) % PALETTE.length];
+  const rgb = rnti > LAST_C_RNTI ? 0x7c8899 : PALETTE[(cell.ranks.get(rnti) ?? rnti) % PALETTE.length];
   return [rgb >> 16, (rgb >> 8) & 255, rgb & 255];
 }
 

@@ -48,7 +48,7 @@ function showHeading() {
   byId("problems").hidden = !report.problems.length;
   const undrawn = report.gap_count > report.gaps.length ? ` The first ${count(report.gaps.length)} gaps are drawn.` : "";
   byId("footer").textContent =
-    `Made by goshawk ${report.version}. Throughput is the sum of the transport blocks granted.${undrawn}`;
+    `Made by goshawk ${report.version}. Throughput is the sum of the transport blocks granted, without retransmissions.${undrawn}`;
 }
 
 // Cells that overlap in frequency are stacked, each in the lowest lane that is free.
@@ -89,10 +89,16 @@ function drawSpectrum() {
 
 function showCells() {
   const headings = ["Cell", isAbsolute ? "Frequency" : "Offset", ...(isAbsolute ? ["Band", "EARFCN"] : []),
-    "Width", "Duplex", "Ports", "SNR", "DCIs", "RNTIs", "Load down", "Load up", "Mbit/s down", "Mbit/s up"];
+    "Width", "Duplex", "Ports", "SNR", "DCIs", "RNTIs", "Load down", "Load up", "Mbit/s down", "Mbit/s up", "Repeated"];
   fillTable("cells", headings, cells.map((cell) => {
     const whole = measure(cell, ...allColumns);
     const known = (value, digits, unit) => (value == null ? null : `${value.toFixed(digits)}${unit}`);
+    // A weak cell's DCIs are partly lost, so its figures are lower bounds, or unknown without a UE.
+    const hasUes = cell.rntis[1].some(([rnti]) => rnti > LAST_RA_RNTI && rnti <= LAST_C_RNTI);
+    const bound = (value, digits, unit) => {
+      if (value == null || !cell.is_weak) return known(value, digits, unit);
+      return hasUes ? `>${known(value, digits, unit)}` : "unknown";
+    };
     const values = [
       cellName(cell) + (cell.needed_rate_hz ? ` (needs ${cell.needed_rate_hz / 1e6} Msps)` : ""),
       cell.description && known(centreMhz(cell), 3, " MHz"),
@@ -100,8 +106,8 @@ function showCells() {
       cell.description && `${CHANNEL_MHZ[cell.n_prb] ?? "?"} MHz`,
       cell.duplex && `${cell.duplex.toUpperCase()} ${cell.tdd_config ?? ""}`,
       cell.ports, known(cell.snr_db, 1, " dB"), count(cell.dcis), count(cell.rntis[0]),
-      known(whole?.downLoad, 1, " %"), known(whole?.upLoad, 1, " %"),
-      known(whole?.downRate, 2, ""), known(whole?.upRate, 2, ""),
+      bound(whole?.downLoad, 1, " %"), bound(whole?.upLoad, 1, " %"),
+      bound(whole?.downRate, 2, ""), bound(whole?.upRate, 2, ""), hasUes ? known(whole?.repeated, 1, " %") : null,
     ];
     return { values, pick: () => pickCell(cell) };
   }));

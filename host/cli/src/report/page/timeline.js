@@ -13,7 +13,7 @@ const PANELS = [
     series: [["downLoad", "downlink", "--down"], ["upLoad", "uplink", "--up"], ["cceLoad", "CCEs", "--cce"]],
   },
   {
-    title: "Granted throughput", unit: "Mbit/s", height: 92 + AXIS_HEIGHT, hasAxis: true,
+    title: "New data granted", unit: "Mbit/s", height: 92 + AXIS_HEIGHT, hasAxis: true,
     series: [["downRate", "downlink", "--down"], ["upRate", "uplink", "--up"]],
   },
 ];
@@ -184,9 +184,9 @@ function describePlace(panel, { column, place, use }) {
   const share = columnMs > 1 ? `, which all RNTIs use ${Math.ceil(100 * use.share)} % of the time` : "";
   return [
     element("span", {}, rntiLabel(view.cell, use.rnti), ` on ${panel.place} ${place}${share}`),
-    ...dcis.map(([, format, cce, level, prbs, mcs, tbs]) =>
+    ...dcis.map(([, format, cce, level, prbs, mcs, tbs, isRepeat]) =>
       [`Format ${format}`, `CCE ${cce}`, `level ${level}`, prbs && `${prbs} PRBs`,
-        mcs !== null && `MCS ${mcs}`, tbs && `${count(tbs)} bits`].filter(Boolean).join(", ")),
+        mcs !== null && `MCS ${mcs}`, tbs && `${count(tbs)} bits`, isRepeat && "retransmission"].filter(Boolean).join(", ")),
   ];
 }
 
