@@ -1,5 +1,7 @@
 //! What all RNTIs of a cell share: the prior, and the scheduler's habits.
 
+use std::ops::Range;
+
 use goshawk_lte::Rnti;
 use goshawk_lte::dci::Grant;
 
@@ -64,6 +66,19 @@ impl CellContext {
             }
         }
         false
+    }
+
+    /// The listed layouts as bits, counted from `first`, the first of their size.
+    pub(super) fn listed(&self, first: LayoutId) -> u128 {
+        self.legal.iter().fold(0, |bits, &(id, _)| bits | 1 << (id - first))
+    }
+
+    /// Lists those again.
+    pub(super) fn relist(&mut self, ids: Range<LayoutId>, bits: u128) {
+        self.legal.clear();
+        self.legal.extend(
+            ids.enumerate().filter(|(bit, _)| bits >> bit & 1 == 1).map(|(_, id)| (id, 0.0)),
+        );
     }
 
     /// The listed layout with the most mass, its mass, and that of them all.

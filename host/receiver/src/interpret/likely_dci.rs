@@ -16,7 +16,7 @@ pub(crate) struct ControlSubframe {
 }
 
 /// A likely DCI on PDCCH, for an RNTI of which nothing is configured.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct LikelyDci {
     pub(crate) rnti: Rnti,
     pub(crate) payload: Payload,

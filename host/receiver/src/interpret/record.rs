@@ -10,8 +10,8 @@ use super::likely_dci::{ControlSubframe, LikelyDci, is_shared};
 use super::rnti_context::RntiContext;
 use crate::{Dci, TableSource, UeSettings};
 
-/// An RNTI is forgotten after so many subframes of silence for each of its DCIs, up to twice the
-/// usual inactivity timer.
+/// An RNTI is forgotten after so many subframes of silence for each time that a DCI of it was
+/// observed or interpreted, up to twice the usual inactivity timer.
 const MEMORY_PER_DCI: i64 = 1000;
 const LONGEST_MEMORY: i64 = 20_000;
 /// An RNTI's settings are looked at with this DCI, and then with one in so many.

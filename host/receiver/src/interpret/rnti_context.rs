@@ -47,7 +47,9 @@ pub(super) struct Choice<'a> {
 #[derive(Clone, Copy)]
 struct Foreseen {
     time: SubframeTime,
-    payload: Payload,
+    dci: LikelyDci,
+    /// The layouts under which it is legal; see [`CellContext::listed`].
+    legal: u128,
     id: LayoutId,
     probability: f32,
     /// Its odds against a layout that later DCIs speak for.
@@ -129,7 +131,8 @@ impl RntiContext {
             let weight = (RECONFIGURATION_CHANCE * mass / (total - mass)).min(most);
             self.foreseen.push_back(Foreseen {
                 time,
-                payload,
+                dci: *likely,
+                legal: cell.listed(hypotheses.of_size(payload.len()).start),
                 id,
                 probability: mass / total,
                 weight,
@@ -163,8 +166,11 @@ impl RntiContext {
         let (LikelyDci { rnti, payload, .. }, time) = (*likely, subframe.time);
         self.forget_before(time);
         let mut now = self.foreseen.iter().take_while(|it| it.time == time);
-        let foreseen = now.find(|it| it.payload == payload).copied();
-        cell.list(hypotheses, likely, likely.search_spaces(subframe)).then_some(())?;
+        let foreseen = now.find(|it| it.dci == *likely).copied();
+        match foreseen {
+            Some(then) => cell.relist(hypotheses.of_size(payload.len()), then.legal),
+            None => cell.list(hypotheses, likely, likely.search_spaces(subframe)).then_some(())?,
+        }
 
         let masses = self.belief.masses(hypotheses, &cell.prior, payload.len());
         let (leader, _, total) = cell.leader(masses);
@@ -193,9 +199,12 @@ impl RntiContext {
         if trial(id).may_lack_dai() {
             probability *= 1.0 - cell.missing_dai;
         }
-        let rivals = cell.legal.iter().map(|it| it.0).filter(|&rival| rival != id).map(layout);
-        let alternatives =
-            rivals.filter(|it| !it.reads_like(layout(id))).map(Layout::format).collect();
+        let rivals = cell.legal.iter().map(|it| it.0).filter(|&rival| rival != id);
+        // Only a layout of another search space can be the same one again.
+        let scope = |id: LayoutId| hypotheses.layouts[id].scope;
+        let others =
+            rivals.filter(|&it| scope(it) == scope(id) || !layout(it).reads_like(layout(id)));
+        let alternatives = others.map(|it| layout(it).format()).collect();
         Some(Choice { scoped: &hypotheses.layouts[id], probability, alternatives })
     }
 

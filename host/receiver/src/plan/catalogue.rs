@@ -139,15 +139,25 @@ impl Catalogue {
             .rposition(|hypothesis| hypothesis.ue == Some(ue) && hypothesis.layout == *layout)
     }
 
-    /// Adds the layouts that interpretation knows beyond those of `known`.
+    /// Adds the layouts that interpretation knows beyond the `known` ones. Their sizes are sampled,
+    /// but for the usual ones, which take the places of the rarest so far.
     fn add_further_layouts(&mut self, known: &[Layout]) {
-        let is_new = |(layout, _): &(&Layout, f32)| !known.iter().any(|it| it.reads_like(layout));
-        let further = self.ue_hypotheses.ue_specific_layouts().filter(is_new);
-        let further: Vec<_> = further.map(|(layout, share)| (layout.clone(), share)).collect();
-        let usual = further.iter().filter(|it| it.1 >= USUAL_UE_SHARE).map(|it| it.0.size());
-        let always = self.specific_sizes.with(usual.collect());
-        further.iter().for_each(|(layout, _)| self.add(layout, None, FURTHER_SHARE));
-        (self.specific_sizes, self.sampled_sizes) = (always, self.specific_sizes.without(always));
+        let (mut shares, mut further) = ([0.0; Payload::MAX_BITS + 1], Vec::new());
+        for (layout, share) in self.ue_hypotheses.ue_specific_layouts() {
+            shares[layout.size()] = share.max(shares[layout.size()]);
+            further.extend((!known.iter().any(|it| it.reads_like(layout))).then(|| layout.clone()));
+        }
+        let before = self.specific_sizes;
+        further.iter().for_each(|layout| self.add(layout, None, FURTHER_SHARE));
+
+        let added = self.specific_sizes.without(before);
+        let usual: Sizes = added.iter().filter(|&size| shares[size] >= USUAL_UE_SHARE).collect();
+        let is_unconfigured = |&size: &usize| self.blind(size).all(|(_, it)| it.ue.is_none());
+        let mut rarest: Vec<_> = before.iter().filter(is_unconfigured).collect();
+        rarest.sort_by(|&a, &b| shares[a].total_cmp(&shares[b]));
+        rarest.truncate(usual.iter().count());
+        self.sampled_sizes = added.without(usual).with(rarest.into_iter().collect());
+        self.specific_sizes = self.specific_sizes.without(self.sampled_sizes);
     }
 
     fn add(&mut self, layout: &Layout, ue: Option<usize>, initial_share: f32) {
@@ -178,7 +188,7 @@ impl Catalogue {
 const RARE: f32 = 0.01;
 /// The initial share of a layout that is none of [`dci::blind_layouts`].
 const FURTHER_SHARE: f32 = 0.0001;
-/// Its size is sampled unless this share of the UEs on the air have it.
+/// A size is usual if this share of the UEs on the air have one layout of it.
 const USUAL_UE_SHARE: f32 = 0.1;
 /// In subframes. It is a prime, so that a sampled size meets every subframe number.
 const SAMPLING_INTERVAL: usize = 13;
@@ -206,4 +216,31 @@ fn payload_cost(layout: &Layout) -> f32 {
     let payloads = WORDS.iter().map(|&word| Payload::from_left_aligned(word, layout.size()));
     let legal = payloads.filter(|&it| rnti.is_some_and(|rnti| layout.is_legal(it, rnti))).count();
     layout.size() as f32 + ((legal + 1) as f32 / TRIES as f32).log2()
+}
+
+#[cfg(test)]
+mod tests {
+    use goshawk_lte::{Bandwidth, Duplex, Pci, Ports};
+
+    use super::*;
+
+    #[test]
+    fn the_sizes_of_an_fdd_primary_cell_take_the_places_of_rarer_ones() {
+        let fdd = Cell::fdd(Pci::new(0).unwrap(), Bandwidth::Prb100, Ports::Two);
+        let (cell, tdd) = (Cell { duplex: Duplex::Tdd, ..fdd }, TddConfig::new(2));
+        let catalogue = Catalogue::new(&cell, tdd, &CellConfig::default(), &[]);
+        let always: Vec<_> = catalogue.specific_sizes.iter().collect();
+        // Formats 1A and 2A of FDD.
+        assert!(always.contains(&28) && always.contains(&48));
+        let blind = dci::blind_layouts(&cell, tdd).into_iter();
+        let blind: Sizes =
+            blind.filter(|it| it.format() != Format::F1C).map(|it| it.size()).collect();
+        assert_eq!(always.len(), blind.iter().count());
+
+        let times = (0..SAMPLING_INTERVAL as i64).map(|index| SubframeTime::default().after(index));
+        let tried: Sizes =
+            times.flat_map(|time| catalogue.second_pass_sizes(time).iter()).collect();
+        assert_eq!(tried, catalogue.specific_sizes.with(catalogue.sampled_sizes));
+        assert_eq!(blind.without(tried), Sizes::default());
+    }
 }
