@@ -50,6 +50,14 @@ pub(crate) struct ShortPlace {
 }
 
 impl Offer<'_> {
+    /// Its CCEs as bits; none on SPDCCH.
+    pub(super) fn cces(&self) -> u128 {
+        match self.place {
+            Place::Pdcch { cce } => ((1 << self.level.cces()) - 1) << cce,
+            Place::Spdcch { .. } => 0,
+        }
+    }
+
     /// The slot or subslot of a format 7 DCI.
     pub(super) fn tti(&self) -> Option<ShortTti> {
         match self.place {

@@ -142,10 +142,9 @@ impl Plan {
 
     fn fits(&self, offer: &Offer<'_>, is_scripted: bool) -> bool {
         let (is_free, coded_bits) = match offer.place {
-            Place::Pdcch { cce } => (
-                self.used_cces & cce_mask(cce, offer.level) == 0,
-                BITS_PER_CCE * offer.level.cces(),
-            ),
+            Place::Pdcch { .. } => {
+                (self.used_cces & offer.cces() == 0, BITS_PER_CCE * offer.level.cces())
+            }
             Place::Spdcch { set, context, candidate, .. } => {
                 let res = set.res(context, &candidate);
                 let is_free = res.iter().map(sreg).all(|(l, prb)| self.used_sregs[l] & prb == 0);
@@ -213,7 +212,7 @@ impl Plan {
         };
         match offer.place {
             Place::Pdcch { cce } => {
-                self.used_cces |= cce_mask(cce, level);
+                self.used_cces |= offer.cces();
                 self.pdcch.push(dci(None, cce));
             }
             Place::Spdcch { index, set, context, candidate } => {
@@ -241,10 +240,6 @@ impl Plan {
             None => self.data.extend([(0..slot, prbs[0]), (slot..2 * slot, prbs[1])]),
         }
     }
-}
-
-fn cce_mask(cce: usize, level: AggregationLevel) -> u128 {
-    ((1 << level.cces()) - 1) << cce
 }
 
 /// The symbol of an RE, and a bit for its PRB.

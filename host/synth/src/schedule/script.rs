@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 
 use goshawk_lte::dci::{Format, Layout, Space};
+use goshawk_lte::spdcch::Context;
 use goshawk_lte::{AggregationLevel, SubframeTime};
 use rand::rngs::SmallRng;
 use rand::seq::SliceRandom;
@@ -12,6 +13,9 @@ use super::offer::{Offer, Request};
 use super::payload::Wish;
 use super::plan::Plan;
 use crate::{Content, Error, ScriptedDci, Station};
+
+/// How many candidates are tried to make room for all the DCIs of a subframe.
+const MOST_PLACEMENTS: usize = 100_000;
 
 pub(super) struct Script(HashMap<SubframeTime, Vec<ScriptedDci>>);
 
@@ -39,30 +43,57 @@ impl Script {
         plan: &mut Plan,
         rng: &mut SmallRng,
     ) -> Result<(), Error> {
-        for dci in self.0.get(&plan.subframe.time).into_iter().flatten() {
-            if let Some(ue) = ues.iter().find(|ue| ue.answers_to(dci.rnti, dci.stti)) {
-                let context = ue.context(plan, dci.stti);
-                let offers = ue.offers(dci.rnti, plan, dci.stti, context.as_ref(), rng);
-                dci.send(station, offers, plan, rng)?;
-            } else {
-                let layout = dci.plain_layout(station, &plan.blind)?;
-                let mut offers: Vec<_> = plan.offers(&layout, dci.rnti, dci.level).collect();
-                offers.shuffle(rng);
-                dci.send(station, offers, plan, rng)?;
-            }
-        }
-        Ok(())
+        let Some(dcis) = self.0.get(&plan.subframe.time) else { return Ok(()) };
+        let route =
+            |dci: &ScriptedDci| match ues.iter().find(|ue| ue.answers_to(dci.rnti, dci.stti)) {
+                Some(ue) => Ok(Route::Configured(ue, ue.context(plan, dci.stti))),
+                None => dci.plain_layout(station, &plan.blind).map(|it| Route::Plain(Box::new(it))),
+            };
+        let routes = dcis.iter().map(route).collect::<Result<Vec<_>, _>>()?;
+        let offers = dcis.iter().zip(&routes).map(|(dci, route)| dci.offers(route, plan, rng));
+        let mut offers = offers.collect::<Result<Vec<_>, _>>()?;
+        // If there is no room for all, sending them in turn names the one that is left over.
+        arrange(&mut offers, 0, &mut { MOST_PLACEMENTS });
+        dcis.iter().zip(offers).try_for_each(|(dci, offers)| dci.send(station, offers, plan, rng))
     }
 }
 
+/// Where a scripted DCI gets its candidates from.
+enum Route<'a> {
+    /// With the context of its SPDCCH, if it is on one.
+    Configured(&'a ConfiguredUe, Option<Context>),
+    Plain(Box<Layout>),
+}
+
+/// Moves an offer to the front of each list, so that no two of those share a CCE with each other
+/// or with `used`. False if there is no such choice, or the `budget` of tries runs out.
+fn arrange(lists: &mut [Vec<Offer<'_>>], used: u128, budget: &mut usize) -> bool {
+    let Some((offers, rest)) = lists.split_first_mut() else { return true };
+    let chosen = offers.iter().position(|offer| {
+        *budget = budget.saturating_sub(1);
+        *budget > 0 && offer.cces() & used == 0 && arrange(rest, used | offer.cces(), budget)
+    });
+    chosen.inspect(|&chosen| offers.swap(0, chosen)).is_some()
+}
+
 impl ScriptedDci {
-    fn send(
+    /// Its candidates, in random order.
+    fn offers<'a>(
         &self,
-        station: &Station,
-        mut offers: Vec<Offer<'_>>,
-        plan: &mut Plan,
+        route: &'a Route<'a>,
+        plan: &Plan,
         rng: &mut SmallRng,
-    ) -> Result<(), Error> {
+    ) -> Result<Vec<Offer<'a>>, Error> {
+        let mut offers = match route {
+            Route::Configured(ue, context) => {
+                ue.offers(self.rnti, plan, self.stti, context.as_ref(), rng)
+            }
+            Route::Plain(layout) => {
+                let mut offers: Vec<_> = plan.offers(layout, self.rnti, self.level).collect();
+                offers.shuffle(rng);
+                offers
+            }
+        };
         offers.retain(|offer| offer.level == self.level && self.level != AggregationLevel::L16);
         if offers.is_empty() {
             return Err(self.error("has no candidate at its level"));
@@ -71,6 +102,16 @@ impl ScriptedDci {
         if offers.is_empty() {
             return Err(self.error("fits no format that its UE monitors there"));
         }
+        Ok(offers)
+    }
+
+    fn send(
+        &self,
+        station: &Station,
+        offers: Vec<Offer<'_>>,
+        plan: &mut Plan,
+        rng: &mut SmallRng,
+    ) -> Result<(), Error> {
         let wish = match self.is_broadcast(station) {
             true => Wish::BROADCAST,
             false => Wish::random(station.cell.bandwidth.prbs() / 2, rng),

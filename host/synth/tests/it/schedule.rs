@@ -6,7 +6,7 @@ use goshawk_lte::dci::Format::{self, *};
 use goshawk_lte::dci::blind_layouts;
 use goshawk_lte::{AggregationLevel, Bandwidth, Duplex, MbsfnPattern, Ports, Rnti, SubframeKind};
 use goshawk_lte::{SubframeTime, TddConfig, search_space};
-use goshawk_synth::{Content, Load, Radio, Scenario, ScriptedDci, SentSubframe, Station};
+use goshawk_synth::{Content, Load, Radio, Scenario, ScriptedDci, SentDci, SentSubframe, Station};
 
 use crate::station;
 
@@ -116,4 +116,30 @@ fn a_scripted_dci_is_sent_as_given_or_refused() {
     assert!(
         error.starts_with("the DCI for 0x1234 in frame 0, subframe 3 finds its candidates taken")
     );
+}
+
+#[test]
+fn scripted_dcis_make_room_for_each_other() {
+    // The common search space has 16 CCEs, of which the last DCI needs one half to itself.
+    let dci = |frame, level| {
+        let time = SubframeTime::new(frame, 5).unwrap();
+        ScriptedDci::new(time, Rnti::SI, level, Content::Random(F1A))
+    };
+    let levels = [AggregationLevel::L4, AggregationLevel::L4, AggregationLevel::L8];
+    let mut station = station(Bandwidth::Prb25, Ports::Two);
+    station.traffic.load = Load::Silent;
+    station.traffic.script = (0..10).flat_map(|frame| levels.map(|it| dci(frame, it))).collect();
+    assert_eq!(sent(station, 0.1).iter().map(|it| it.dcis.len()).sum::<usize>(), 30);
+}
+
+#[test]
+fn a_tenth_of_the_blocks_are_repeated_and_pusch_widths_suit_the_transform() {
+    let subframes = sent(station(Bandwidth::Prb50, Ports::Two), 0.5);
+    let grants = subframes.iter().flat_map(|it| &it.dcis).filter(|dci| dci.new_bits.is_some());
+    let (uplink, downlink): (Vec<&SentDci>, Vec<_>) =
+        grants.partition(|dci| dci.format.is_uplink());
+    let repeated = downlink.iter().filter(|dci| dci.mcs > Some(28)).count();
+    assert!((0.07..0.13).contains(&(repeated as f64 / downlink.len() as f64)), "{repeated}");
+    assert!(uplink.iter().any(|dci| dci.new_bits == Some(0) && dci.grant.unwrap().tbs() > 0));
+    assert!(uplink.iter().all(|dci| ![7, 11, 13, 14, 17, 19].contains(&dci.n_prb.unwrap())));
 }
