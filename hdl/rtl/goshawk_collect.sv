@@ -15,14 +15,15 @@ module goshawk_collect #(
     output logic [            LANES-1:0] result_take,
     input  wire  [LANES*RESULT_BITS-1:0] results,
 
-    output logic                  verdict_write,
-    output logic [INDEX_BITS+1:0] verdict_address,
-    output logic [          63:0] verdict_data,
+    output logic                verdict_write,
+    output logic [INDEX_BITS:0] verdict_address,
+    output logic [       127:0] verdict_data,
 
     output logic [15:0] collected,
     output logic [15:0] reported
 );
-  localparam logic [2:0] FIND = 0, LOAD = 1, SCALE = 2, COMPARE = 3, DECIDE = 4, WRITE = 5;
+  localparam logic [2:0] FIND = 0, LOAD = 1, COPY = 2, SCALE = 3, COMPARE = 4, DECIDE = 5;
+  localparam logic [2:0] WRITE = 6;
 
   logic [INDEX_BITS-1:0] index;
   logic [7:0] min_match, block_bits;
@@ -43,23 +44,26 @@ module goshawk_collect #(
   assign verdict[`GOSHAWK_VERDICT_ENERGY] = 32'(energy);
 
   logic [2:0] state;
-  logic [1:0] word;
   logic [LANES-1:0] turn;
+  // The multiplier has registers of its own, since it may lie far from the lanes.
+  logic [17:0] energy_copy;
+  logic [7:0] min_match_copy;
   logic [25:0] threshold;
-  logic passes;
+  logic passes, upper_half;
 
   always_ff @(posedge clk) begin
     for (int lane = 0; lane < LANES; lane++)
       if (result_take[lane])
         {index, min_match, block_bits, payload, mask, correlation, energy} <=
             results[lane*RESULT_BITS+:RESULT_BITS];
-    threshold <= 26'(energy) * 26'(min_match);
+    {energy_copy, min_match_copy} <= {energy, min_match};
+    threshold <= 26'(energy_copy) * 26'(min_match_copy);
     passes <= min_match == 0
         || (energy != 0 && !correlation[18] && {correlation[17:0], 8'b0} >= threshold);
 
     verdict_write <= state == WRITE;
-    verdict_address <= {reported[INDEX_BITS-1:0], word};
-    verdict_data <= verdict[64*word+:64];
+    verdict_address <= {reported[INDEX_BITS-1:0], upper_half};
+    verdict_data <= upper_half ? verdict[255:128] : verdict[127:0];
 
     result_take <= '0;
     case (state)
@@ -68,22 +72,33 @@ module goshawk_collect #(
         result_take <= result_valid & turn;
         if ((result_valid & turn) != 0) state <= LOAD;
       end
-      LOAD: state <= SCALE;
+      LOAD: state <= COPY;
+      COPY: state <= SCALE;
       SCALE: state <= COMPARE;
       COMPARE: state <= DECIDE;
       DECIDE:
       if (passes) state <= WRITE;
       else {state, collected} <= {FIND, collected + 16'd1};
       default: begin
-        word <= word + 1;
-        if (word == 3) {state, collected, reported} <= {FIND, collected + 16'd1, reported + 16'd1};
+        upper_half <= !upper_half;
+        if (upper_half) {state, collected, reported} <= {FIND, collected + 16'd1, reported + 16'd1};
       end
     endcase
     if (rst) begin
       {state, turn} <= {FIND, LANES'(1)};
-      {word, result_take, verdict_write, collected, reported} <= '0;
+      {upper_half, result_take, verdict_write, collected, reported} <= '0;
     end
   end
+
+`ifdef FORMAL
+  wire f_holds_one = state >= COPY;
+
+  always_comb
+    if (!rst) begin
+      assert (state <= WRITE && $onehot(turn) && reported <= collected);
+      assert (state == LOAD ? $onehot(result_take) : result_take == 0);
+    end
+`endif
 endmodule
 
 `default_nettype wire

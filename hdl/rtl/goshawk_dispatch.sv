@@ -72,6 +72,24 @@ module goshawk_dispatch #(
       {candidate, error} <= '0;
     end
   end
+
+`ifdef FORMAL
+  wire f_is_made = !far_away && soft_end <= {soft_words, 2'b0};
+
+  always_comb
+    if (!rst) begin
+      one_lane_a_job : assert ($onehot(turn));
+      if (state >= COMPARE && !malformed) begin
+        job_is_legal :
+        assert (length != 0 && length <= 1152 && block_bits > 16 && block_bits <= 144);
+        assert (soft_end == END_BITS'(start) + END_BITS'(length));
+      end
+      if (state == OFFER) reads_finished_soft_bits : assert (!malformed && f_is_made);
+
+      assert (state <= OFFER);
+      if (state != NEXT) assert (candidate < candidate_count);
+    end
+`endif
 endmodule
 
 `default_nettype wire

@@ -25,6 +25,16 @@ module goshawk_fifo #(
     if (pop) front <= front + 1;
     if (rst) {back, front} <= '0;
   end
+
+`ifdef FORMAL
+  wire [3:0] f_level = back - front;
+
+  always_comb
+    if (!rst) begin
+      no_overflow : assert (f_level != 15 || !push);
+      no_underflow : assert (valid || !pop);
+    end
+`endif
 endmodule
 
 `default_nettype wire

@@ -105,6 +105,45 @@ module goshawk_lane #(
       .out_valid(step_is_kept), .out({step_sums, step_address, step_is_last})
   );
   goshawk_traceback traceback (.valid(verdict_valid), .take(verdict_take), .*);
+
+`ifdef FORMAL
+  initial assume (rst);
+
+  (* hierconn *) wire [3:0] \sizes.f_level , \totals.f_level , \labels.f_level , \energies.f_level ;
+  (* hierconn *) wire [3:0] \traceback.finished.f_level ;
+  (* hierconn *) wire \feed.busy ;
+
+  // The ends of candidates on their way through two pipelines.
+  logic [8:0] f_dematched;
+  logic [12:0] f_fed;
+  logic f_was_busy, f_was_waiting;
+
+  assign f_dematched[0] = f_was_busy && !dematch_busy;
+
+  always_ff @(posedge clk) begin
+    {f_dematched[8:1], f_was_busy} <= {f_dematched[7:0], dematch_busy};
+    f_fed <= {f_fed[11:0], slot_freed};
+    f_was_waiting <= verdict_valid && !verdict_take;
+    if (rst) {f_dematched[8:1], f_was_busy, f_fed, f_was_waiting} <= '0;
+  end
+
+  // goshawk_engine proves what is assumed here, and assumes the first two assertions.
+  always_comb
+    if (!rst) begin
+      assume (verdict_valid || !verdict_take);
+      one_verdict_a_job : assert (!verdict_valid || \labels.f_level != 0);
+      verdict_waits : assert (verdict_valid || !f_was_waiting);
+      spares_sums_in_use :
+      assert (feed_slots <= 4 && feed_slots == 5'(\sizes.f_level ) + \feed.busy );
+      spares_survivors_in_use :
+      assert (traceback_slots <= 4
+          && traceback_slots >= \feed.busy + $countones(f_fed) + \traceback.finished.f_level );
+
+      assert (\sizes.f_level == dematch_busy + $countones(f_dematched) + \totals.f_level );
+      assert (\labels.f_level == dematch_busy + $countones(f_dematched[7:0]) + \energies.f_level );
+      assert (\labels.f_level == 5'(\sizes.f_level ) + traceback_slots);
+    end
+`endif
 endmodule
 
 `default_nettype wire

@@ -59,6 +59,10 @@ module goshawk_plan (
       if (step[8]) step <= step + 9'(block);
     end
   end
+
+`ifdef FORMAL
+  always_comb if (!rst) assert (request || !valid);
+`endif
 endmodule
 
 `default_nettype wire

@@ -105,6 +105,18 @@ module goshawk_traceback (
         + 15'($signed(agreement_5[38:26]));
     correlation <= idle ? 0 : correlation + 19'(agreement_6);
   end
+
+`ifdef FORMAL
+  logic [5:0] f_ends;  // Step 0 on its way through the pipeline.
+
+  always_ff @(posedge clk) f_ends <= rst ? 0 : {f_ends[4:0], reading && step == 0};
+
+  always_comb
+    if (!rst) begin
+      assert (idle || waiting);
+      assert (idle + reading + $countones(f_ends) + valid == 1);
+    end
+`endif
 endmodule
 
 `default_nettype wire

@@ -1,18 +1,14 @@
-"""The core's AXI ports, its two buffers, its resets and its errors. run.py runs these."""
+"""Version 1: the slave ports, the two buffers, the resets and the errors. run.py runs these."""
 
 from itertools import pairwise
 from random import Random
 from typing import Any
 
-import cocotb
 from batches import NUMBER, Batch, sample
-from bus_host import Host, address
+from bus_host import address, start, test
 from cocotb.triggers import ClockCycles, RisingEdge, gather
 from cocotbext.axi import AxiBurstType, AxiResp
 from run import PARAMETERS
-
-# A core that hangs fails by this.
-test = cocotb.test(timeout_time=500, timeout_unit="us")
 
 # The table and row to spoil, the new fields, and the error that must name that row.
 MALFORMED = [
@@ -43,18 +39,12 @@ MALFORMED = [
 ]
 
 
-async def start(dut: Any, pressure_seed: int | None = None) -> Host:
-    host = Host(dut)
-    await host.reset()
-    if pressure_seed is not None:
-        host.add_back_pressure(pressure_seed)
-    return host
-
-
 @test
 async def registers_tell_what_the_core_is(dut: Any) -> None:
     host = await start(dut, 1)
-    expected = PARAMETERS | {name: NUMBER[name] for name in ("IDENTITY", "VERSION")}
+    expected = PARAMETERS | {
+        name: NUMBER[name] for name in ("IDENTITY", "VERSION", "NEWEST_VERSION")
+    }
     assert list(await gather(*map(host.read, expected))) == list(expected.values())
     await gather(*(host.write("SCRATCH", value) for value in (1, 2, 0xDEADBEEF)))
     assert await host.read("SCRATCH") == 0xDEADBEEF
@@ -70,6 +60,7 @@ async def illegal_accesses_are_refused_and_change_nothing(dut: Any) -> None:
     junk = bytes([0xFF] * 32)
     replies = await gather(
         host.registers.read(0xFFC, 4),
+        host.registers.read(0x1000, 4),
         host.registers.write(NUMBER["REG_IDENTITY"], junk[:4]),
         host.registers.write(NUMBER["REG_SCRATCH"], junk[:1]),
         host.data.write(PARAMETERS["INPUT_BYTES"], junk),
@@ -84,6 +75,15 @@ async def illegal_accesses_are_refused_and_change_nothing(dut: Any) -> None:
     await host.write("DOORBELL", 2, AxiResp.SLVERR)
     assert await host.read("SCRATCH") == 0
     await host.check(batch, await host.ring())
+
+
+@test
+async def a_buffer_in_use_cannot_be_written(dut: Any) -> None:
+    host = await start(dut)
+    batch = sample(1)
+    number = await host.submit(batch)
+    assert (await host.data.write(address(number, "INPUT"), bytes(512))).resp == AxiResp.SLVERR
+    await host.check(batch, number)
 
 
 @test
@@ -145,7 +145,7 @@ async def a_reset_in_mid_batch_leaves_nothing_behind(dut: Any) -> None:
         host.data.init_write(address(1, "INPUT"), bytes(2048))
         host.data.init_read(address(1, "INPUT"), 2048)
         await ClockCycles(dut.aclk, clocks)
-        assert dut.idle.value == 0
+        assert dut.core.idle.value == 0
         await host.reset(clocks=1)
         assert [await host.read(name) for name in ("DOORBELL", "COMPLETED")] == [0, 0]
         batch = sample(10 + seed)

@@ -31,6 +31,12 @@ def unpack(kind: str, word: int) -> Record:
     }
 
 
+def verdicts_in(data: bytes) -> list[Record]:
+    records = (data[at : at + 32] for at in range(0, len(data), 32))
+    verdicts = [unpack("VERDICT", int.from_bytes(record, "little")) for record in records]
+    return sorted(verdicts, key=lambda verdict: verdict["CANDIDATE"])
+
+
 def encode(payload: int, size: int, mask: int, length: int) -> list[int]:
     """Attaches the masked CRC, convolves and matches the rate (36.212 5.3.3.2 to 5.3.3.4)."""
     parity = payload << 16
@@ -57,6 +63,7 @@ def encode(payload: int, size: int, mask: int, length: int) -> list[int]:
 class Batch:
     """The records of a batch, which a test may spoil before it asks for the image."""
 
+    version: int = 1
     header: Record = field(default_factory=dict)
     runs: list[Record] = field(default_factory=list)
     grids: list[Record] = field(default_factory=list)
@@ -69,10 +76,11 @@ class Batch:
 
     def image(self, number: int) -> bytes:
         header = {"RUNS": len(self.runs), "CANDIDATES": len(self.candidates)}
-        header |= {"NUMBER": number, "MAGIC": NUMBER["MAGIC"]} | self.header
+        magic, grid_kind = ("MAGIC", "GRID") if self.version == 1 else ("MAGIC_2", "PLACES")
+        header |= {"NUMBER": number, "MAGIC": NUMBER[magic]} | self.header
         words = [pack("HEADER", header)]
         for run, grid in zip(self.runs, self.grids, strict=True):
-            words += [pack("RUN", run), pack("GRID", grid)]
+            words += [pack("RUN", run), pack(grid_kind, grid)]
         words += [pack("CANDIDATE", candidate) for candidate in self.candidates]
         tables = b"".join(word.to_bytes(8, "little") for word in words)
         return tables.ljust(8 * self.DATA_WORD, b"\0") + self.data
@@ -82,19 +90,27 @@ class Batch:
         self.runs.append({"SOURCE": self._store(soft), "LENGTH": length})
         self.grids.append({})
 
-    def add_mapped(self, random: Random, size: int, length: int) -> None:
+    def add_mapped(
+        self, random: Random, size: int, length: int, map_random: Random | None = None
+    ) -> None:
         """One port through a channel of 8j, which the combiner and a shift of 3 undo."""
         soft = self._send(random, size, length)
         res = length // 2
-        received, entries = [0] * length, b""
-        for place, index in enumerate(random.sample(range(res), res)):
-            inverts = random.getrandbits(2)
+        map_random = map_random or random
+        received, entries = [(0, 0)] * res, b""
+        for place, index in enumerate(map_random.sample(range(res), res)):
+            inverts = map_random.getrandbits(2)
             re, im = (
                 -soft[2 * place + i] if inverts >> i & 1 else soft[2 * place + i] for i in (0, 1)
             )
-            received[2 * index : 2 * index + 2] = -im, re
+            received[index] = -im, re
             entries += pack("ENTRY", {"INDEX": index, "INVERTS": inverts}).to_bytes(4, "little")
-        self.grids.append({"START": 4 * self._store(received + [0, 8] * res), "RES": res})
+        if self.version == 1:
+            planes = [part for value in received for part in value] + [0, 8] * res
+            self.grids.append({"START": 4 * self._store(planes), "RES": res})
+        else:
+            interleaved = [part for value in received for part in (*value, 0, 8)]
+            self.grids.append({"GRID": 4 * self._store(interleaved), "RES": res})
         source = self._store(list(entries))
         self.runs.append(
             {"SOURCE": source, "LENGTH": length, "SHIFT": 3, "ANTENNAS": 1, "PORTS": 1}

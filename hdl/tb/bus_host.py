@@ -1,14 +1,26 @@
-"""A host for the core, on cocotbext-axi's bus models with random pauses on all ten channels."""
+"""A host and a memory for the core, on cocotbext-axi's bus models with random pauses."""
 
 import logging
 from collections.abc import Iterator
 from random import Random
 from typing import Any
 
-from batches import NUMBER, Batch, Record, pack, unpack
+import cocotb
+from batches import NUMBER, Batch, Record, pack, unpack, verdicts_in
 from cocotb.clock import Clock
 from cocotb.triggers import ClockCycles
-from cocotbext.axi import AxiBus, AxiLiteBus, AxiLiteMaster, AxiMaster, AxiResp
+from cocotbext.axi import (
+    AxiBus,
+    AxiLiteBus,
+    AxiLiteMaster,
+    AxiMaster,
+    AxiResp,
+    AxiSlave,
+    MemoryRegion,
+)
+
+# A core that hangs fails by this.
+test = cocotb.test(timeout_time=500, timeout_unit="us")
 
 
 def pauses(random: Random) -> Iterator[bool]:
@@ -33,10 +45,14 @@ class Host:
         clocking = (dut.aclk, dut.aresetn, False)
         self.registers = AxiLiteMaster(AxiLiteBus.from_prefix(dut, "s_axil"), *clocking)
         self.data = AxiMaster(AxiBus.from_prefix(dut, "s_axi"), *clocking)
+        # An access beyond it is answered with SLVERR.
+        self.memory = MemoryRegion(0x10000)
+        bus = AxiBus.from_prefix(dut, "m_axi")
+        self.memory_port = AxiSlave(bus, dut.aclk, dut.aresetn, self.memory, False)
 
     def add_back_pressure(self, seed: int) -> None:
         random = Random(seed)
-        for port in (self.registers, self.data):
+        for port in (self.registers, self.data, self.memory_port):
             writes, reads = port.write_if, port.read_if
             channels = [writes.aw_channel, writes.w_channel, writes.b_channel]
             for channel in [*channels, reads.ar_channel, reads.r_channel]:
@@ -88,6 +104,12 @@ class Host:
         soft_bits = await self.download(address(number, "SOFT_BITS"), len(batch.soft_bits))
         assert soft_bits == batch.soft_bits
         data = await self.download(address(number, "VERDICTS"), 32 * count)
-        records = (data[at : at + 32] for at in range(0, len(data), 32))
-        verdicts = [unpack("VERDICT", int.from_bytes(record, "little")) for record in records]
-        assert sorted(verdicts, key=lambda verdict: verdict["CANDIDATE"]) == batch.verdicts
+        assert verdicts_in(data) == batch.verdicts
+
+
+async def start(dut: Any, pressure_seed: int | None = None) -> Host:
+    host = Host(dut)
+    await host.reset()
+    if pressure_seed is not None:
+        host.add_back_pressure(pressure_seed)
+    return host

@@ -13,12 +13,15 @@ const NUMBERS: [(&str, u32, &[Named]); 3] = [
     ("ERROR", 8, map::error::ALL),
 ];
 
-const RECORDS: [(&str, &[Field]); 8] = [
+const RECORDS: [(&str, &[Field]); 11] = [
     ("STATUS", map::status::ALL),
     ("ADDRESS", map::address::ALL),
     ("HEADER", map::header::ALL),
     ("RUN", map::run::ALL),
     ("GRID", map::grid::ALL),
+    ("PLACES", map::places::ALL),
+    ("LINK", map::link::ALL),
+    ("RESULT", map::result::ALL),
     ("ENTRY", map::entry::ALL),
     ("CANDIDATE", map::candidate::ALL),
     ("VERDICT", map::verdict::ALL),
@@ -36,7 +39,9 @@ fn verilog_header() -> String {
         |name: &str, value: String| writeln!(text, "`define GOSHAWK_{name} {value}").unwrap();
     define("IDENTITY", format!("32'h{:X}", map::IDENTITY));
     define("VERSION", format!("32'h{:X}", map::VERSION));
+    define("NEWEST_VERSION", format!("32'h{:X}", map::NEWEST_VERSION));
     define("MAGIC", format!("16'h{:X}", map::MAGIC));
+    define("MAGIC_2", format!("16'h{:X}", map::MAGIC_2));
     for (prefix, width, rows) in NUMBERS {
         for row in rows {
             define(&format!("{prefix}_{}", row.name), format!("{width}'h{:X}", row.value));
@@ -96,9 +101,18 @@ fn the_manual_agrees_with_the_map() {
 
 #[test]
 fn the_meanings_quote_the_constants() {
-    assert!(map::register::IDENTITY.meaning.contains(&format!("0x{:X}", map::IDENTITY)));
-    assert!(map::register::VERSION.meaning.ends_with(&format!(" {}", map::VERSION)));
-    assert_eq!(map::header::MAGIC.meaning, format!("0x{:X}", map::MAGIC));
+    for (meaning, quote) in [
+        (map::register::IDENTITY.meaning, format!("0x{:X}", map::IDENTITY)),
+        (map::register::VERSION.meaning, format!(": {}", map::VERSION)),
+        (map::register::NEWEST_VERSION.meaning, format!(": {}", map::NEWEST_VERSION)),
+        (map::register::CARD_MEMORY_BYTES.meaning, format!("0x{:X}", map::CARD_MEMORY)),
+        (map::header::MAGIC.meaning, format!("0x{:X} for version 1", map::MAGIC)),
+        (map::header::MAGIC.meaning, format!("0x{:X} for version 2", map::MAGIC_2)),
+        (map::link::BURSTS.meaning, format!("{} bytes", map::BURST_BYTES)),
+        (map::result::MAGIC.meaning, format!("0x{:X}", map::MAGIC_2)),
+    ] {
+        assert!(meaning.contains(&quote), "{meaning} lacks {quote}");
+    }
 }
 
 #[test]

@@ -64,7 +64,7 @@ pub struct EngineOptions {
     pub kernel: Option<GpuKernel>,
     /// `gpu`: whether to fill [`Profile::stages`] from timestamp queries, at a small cost.
     pub time_stages: bool,
-    /// `fpga`: the stem of the XDMA nodes, or a mappable window.
+    /// `fpga`: the stem of the XDMA nodes, a UIO device, or a mappable window.
     pub device: Option<PathBuf>,
     /// `fpga-sim`: the decoder lanes of the simulated core.
     pub lanes: Option<usize>,

@@ -1,168 +1,176 @@
-//! The core's protocol, over any transport. It trusts nothing that it reads.
+//! Sends parts to the core and fetches their results: through the ring, many to a doorbell, or
+//! else one at a time through the data port.
 
 use std::io;
-use std::ops::RangeInclusive;
 use std::time::Instant;
 
-use goshawk_hdl::map::register::{self, COMPLETED, DOORBELL, IDENTITY, RESET, SCRATCH, VERSION};
-use goshawk_hdl::map::{self, Named, address, region, status};
+use goshawk_hdl::map::{CARD_MEMORY, Named, address, region};
 
+use super::answer::accept;
+use super::control::{Control, Features, OUTCOMES, Outcome};
 use super::image;
-use super::transport::Transport;
+use super::map_store::MapStore;
+use super::ring::{self, Ring};
+use super::transport::{Reach, Transport};
 use crate::split::Extent;
-use crate::{Batch, Decoded, Profile, Verdict};
+use crate::{Batch, Decoded, Profile, ReMap, Verdict};
 
-/// The error status, the verdict count and the clock count of each buffer.
-pub(super) const BUFFERS: [[Named; 3]; 2] = [
-    [register::ERROR_0, register::VERDICTS_0, register::CLOCKS_0],
-    [register::ERROR_1, register::VERDICTS_1, register::CLOCKS_1],
-];
+/// A quarter of a millisecond on a board.
+const BRIEF_WAIT_CLOCKS: u64 = 12_500;
 
-const ALL_ONES: &str =
-    "as a device does that is not there: check the link, the clock and the reset";
-
-macro_rules! ensure {
-    ($condition:expr, $($message:tt)+) => {
-        if !$condition {
-            return Err(io::Error::other(format!($($message)+)));
-        }
-    };
-}
-
-/// A core that has been identified and reset.
+/// A core that is ready for parts.
 pub(super) struct Driver {
-    transport: Box<dyn Transport>,
-    pub(super) lanes: usize,
+    control: Control,
+    /// Of one part.
     pub(super) capacity: Extent,
-    submitted: u32,
-    finished: u32,
+    /// A core of version 1 has none.
+    map_store: Option<MapStore>,
+    ring: Option<Ring>,
+    /// What is sent or read in one transfer.
+    words: Vec<u64>,
 }
 
 impl Driver {
-    /// Nothing is written to a device before it has given the right identity and version.
     pub(super) fn open(transport: Box<dyn Transport>) -> io::Result<Self> {
-        let mut driver =
-            Self { transport, lanes: 0, capacity: Extent::default(), submitted: 0, finished: 0 };
-        driver.check_identity()?;
-        let version = driver.read(VERSION)?;
+        let mut control = Control::open(transport)?;
+        let features = control.features;
+        let capacity =
+            image::capacity(features.input_bytes, features.soft_bits, features.candidates);
+        let memory = match control.transport.reach() {
+            Reach::Memory(memory) => Some(memory),
+            Reach::Card if features.card_memory_bytes > 0 => {
+                Some(CARD_MEMORY..CARD_MEMORY + features.card_memory_bytes as u32)
+            }
+            Reach::Card | Reach::DataPort => None,
+        };
         ensure!(
-            version == map::VERSION,
-            "the core has version {version}, but this goshawk drives version {}",
-            map::VERSION
+            memory.is_none() || features.version >= 2,
+            "a core of version 1 has no DMA, and needs its data port and registers in one window"
         );
-        driver.lanes = driver.read_within(register::LANES, 1..=16)?;
-        driver.capacity = image::capacity(
-            driver.read_within(register::INPUT_BYTES, 1 << 13..=1 << 19)?,
-            driver.read_within(register::SOFT_BITS, 1 << 12..=1 << 17)?,
-            driver.read_within(register::CANDIDATES, 1 << 7..=1 << 13)?,
-        );
-        for pattern in [0x5AC3_0FF0, !0x5AC3_0FF0] {
-            driver.write(SCRATCH, pattern)?;
-            let read = driver.read(SCRATCH)?;
-            ensure!(read == pattern, "SCRATCH reads {read:#010X} after a write of {pattern:#010X}");
+        let ring = memory.map(|memory| Ring::new(memory, features.input_bytes, capacity));
+        let ring = ring.transpose()?;
+        for (register, value) in ring.iter().flat_map(Ring::settings) {
+            control.set(register, value)?;
         }
-        driver.write(RESET, 1)?;
-        let completed = driver.read(COMPLETED)?;
-        ensure!(completed == 0, "COMPLETED reads {completed} after a reset");
-        Ok(driver)
+        let map_store = (features.version >= 2).then(|| MapStore::new(features.map_entries));
+        Ok(Self { control, capacity, map_store, ring, words: Vec::new() })
     }
 
-    pub(super) fn has_free_buffer(&self) -> bool {
-        self.in_flight() < BUFFERS.len() as u32
+    /// The core and the way to it, in a few words.
+    pub(super) fn describe(&mut self) -> String {
+        let Features { version, lanes, .. } = self.control.features;
+        let path = match &self.ring {
+            Some(ring) => format!("a ring of {} KiB", ring.bytes() / 1024),
+            None => "no ring".to_owned(),
+        };
+        let has_interrupt = self.control.transport.registers().has_interrupt();
+        let waiting = if has_interrupt { "interrupt" } else { "polled" };
+        format!("{}, version {version}, {path}, {waiting}", super::lanes_in_words(lanes))
     }
 
-    /// Fills the free buffer with `batch`, which is within the capacity, and rings the doorbell.
-    pub(super) fn start(&mut self, batch: &Batch, profile: &mut Profile) -> io::Result<()> {
-        let start = Instant::now();
-        let image = image::pack(batch, self.submitted);
+    pub(super) fn has_free_slot(&self) -> bool {
+        self.control.in_flight() < OUTCOMES.len() as u32
+    }
+
+    /// Names the maps that the coming parts use.
+    pub(super) fn expect_maps(&mut self, maps: &[ReMap]) {
+        if let Some(store) = &mut self.map_store {
+            store.make_room(maps);
+        }
+    }
+
+    /// Submits the first of `parts`, and as many more as one doorbell takes. Returns their count.
+    pub(super) fn start<'a>(
+        &mut self,
+        parts: impl Iterator<Item = &'a Batch>,
+        profile: &mut Profile,
+    ) -> io::Result<usize> {
+        let (number, start) = (self.control.submitted, Instant::now());
+        let mut clocks = 0;
+        let mut pack = |part: &Batch| {
+            clocks += most_clocks(part);
+            image::pack(part, number, self.map_store.as_mut())
+        };
+        self.words.clear();
+        let (address, count) = match &self.ring {
+            Some(ring) => (ring.input_slot(number), ring.chain(parts, pack, &mut self.words)),
+            None => {
+                parts.take(1).for_each(|part| self.words = pack(part));
+                (place(number, region::INPUT), 1)
+            }
+        };
         profile.host_time += start.elapsed();
-        profile.bytes_up += 8 * image.len() as u64;
+        profile.bytes_up += 8 * self.words.len() as u64;
         profile.dispatches += 1;
-        self.transport.write(place(self.submitted, region::INPUT), &image)?;
-        self.submitted = self.submitted.wrapping_add(1);
-        self.write(DOORBELL, self.submitted)
+        self.control.transport.write(address, &self.words)?;
+        self.control.ring_doorbell(clocks)?;
+        Ok(count)
     }
 
-    /// Waits for `batch`, the oldest in flight, and adds what it cost to `profile`.
-    pub(super) fn finish(&mut self, batch: &Batch, profile: &mut Profile) -> io::Result<Decoded> {
-        self.await_completion()?;
-        let [error, verdicts, clocks] = BUFFERS[self.finished as usize % 2];
-        let error = self.read(error)?;
-        ensure!(error == 0, "the core refused a batch: {}", describe(error));
-        let count = self.read_within(verdicts, 0..=batch.candidates.len())?;
-        *profile.device_cycles.get_or_insert(0) += u64::from(self.read(clocks)?);
-
-        let soft_len = if batch.returns_soft_bits { batch.soft_len() } else { 0 };
-        let soft_words = self.read_region(region::SOFT_BITS, soft_len)?;
-        let verdict_words = self.read_region(region::VERDICTS, count * size_of::<Verdict>())?;
-        profile.bytes_down += 8 * (soft_words.len() + verdict_words.len()) as u64;
-        // All ones are legal soft bits, so ask whether the core outlived the transfers.
-        self.check_identity()?;
-
-        let mut verdicts: Vec<Verdict> = bytemuck::cast_slice(&verdict_words).to_vec();
-        ensure!(
-            verdicts.iter().all(|verdict| verdict.energy != u32::MAX),
-            "verdicts read all ones, {ALL_ONES}"
-        );
-        verdicts.sort_unstable_by_key(|verdict| verdict.candidate);
-        check_belonging(&verdicts, batch)?;
-        self.finished = self.finished.wrapping_add(1);
-        Ok(Decoded { verdicts, soft_bits: bytemuck::cast_slice(&soft_words)[..soft_len].to_vec() })
+    /// Whether the parts of the oldest doorbell are decoded. While a slot is free it waits only
+    /// briefly, so that the caller can fill the slot before the core runs dry.
+    pub(super) fn await_oldest(&mut self) -> io::Result<bool> {
+        let clocks = if self.has_free_slot() { BRIEF_WAIT_CLOCKS } else { u64::MAX };
+        self.control.await_completion(clocks)
     }
 
-    fn in_flight(&self) -> u32 {
-        self.submitted.wrapping_sub(self.finished)
+    /// Fetches the results of those `parts`, and adds what they cost to `profile`.
+    pub(super) fn finish(
+        &mut self,
+        parts: &[&Batch],
+        profile: &mut Profile,
+    ) -> io::Result<Vec<Decoded>> {
+        let outcome = self.control.outcome()?;
+        *profile.device_cycles.get_or_insert(0) += u64::from(self.control.read(outcome.clocks)?);
+        let decoded = match self.ring {
+            Some(ring) => self.read_slot(ring, outcome, parts, profile)?,
+            None => vec![self.read_buffer(outcome, parts[0], profile)?],
+        };
+        self.control.finished = self.control.finished.wrapping_add(1);
+        Ok(decoded)
     }
 
-    fn await_completion(&mut self) -> io::Result<()> {
-        let completed = self.transport.await_change(COMPLETED.value, self.finished)?;
-        if (1..=self.in_flight()).contains(&completed.wrapping_sub(self.finished)) {
+    fn read_slot(
+        &mut self,
+        ring: Ring,
+        outcome: &Outcome,
+        parts: &[&Batch],
+        profile: &mut Profile,
+    ) -> io::Result<Vec<Decoded>> {
+        let number = self.control.finished;
+        let most = parts.iter().map(|part| ring::most_result_bytes(part)).sum();
+        let bytes = self.control.read_within(outcome.result_bytes, 1..=most)?;
+        self.read(ring.result_slot(number), bytes, profile)?;
+        let start = Instant::now();
+        let decoded = ring::unchain(&self.words, number, parts);
+        profile.host_time += start.elapsed();
+        decoded
+    }
+
+    fn read_buffer(
+        &mut self,
+        outcome: &Outcome,
+        part: &Batch,
+        profile: &mut Profile,
+    ) -> io::Result<Decoded> {
+        let number = self.control.finished;
+        let count = self.control.read_within(outcome.verdicts, 0..=part.candidates.len())?;
+        let soft_len = image::returned_soft_len(part);
+        self.read(place(number, region::SOFT_BITS), soft_len, profile)?;
+        let soft_bits = bytemuck::cast_slice(&self.words)[..soft_len].to_vec();
+        self.read(place(number, region::VERDICTS), count * size_of::<Verdict>(), profile)?;
+        accept(part, bytemuck::cast_slice(&self.words), soft_bits)
+    }
+
+    fn read(&mut self, address: u32, bytes: usize, profile: &mut Profile) -> io::Result<()> {
+        self.words.resize(bytes.div_ceil(8), 0);
+        if bytes == 0 {
             return Ok(());
         }
-        self.check_identity()?;
-        let what = if completed == self.finished { "timed out" } else { "the core lost count" };
-        let (submitted, doorbell) = (self.submitted, self.read(DOORBELL)?);
-        Err(io::Error::other(format!(
-            "{what}: {submitted} submitted, but DOORBELL reads {doorbell} and COMPLETED {completed}"
-        )))
-    }
-
-    fn check_identity(&mut self) -> io::Result<()> {
-        let identity = self.transport.read_register(IDENTITY.value)?;
-        ensure!(identity != u32::MAX, "the registers read all ones, {ALL_ONES}");
-        ensure!(
-            identity == map::IDENTITY,
-            "IDENTITY reads {identity:#010X}, not {:#010X}: no goshawk core is at this address",
-            map::IDENTITY
-        );
-        Ok(())
-    }
-
-    fn read(&mut self, register: Named) -> io::Result<u32> {
-        let value = self.transport.read_register(register.value)?;
-        if value == u32::MAX {
-            self.check_identity()?;
-        }
-        Ok(value)
-    }
-
-    fn read_within(&mut self, register: Named, range: RangeInclusive<usize>) -> io::Result<usize> {
-        let value = self.read(register)? as usize;
-        let (name, min, max) = (register.name, range.start(), range.end());
-        ensure!(range.contains(&value), "{name} reads {value}, but must be {min} to {max}");
-        Ok(value)
-    }
-
-    fn write(&mut self, register: Named, value: u32) -> io::Result<()> {
-        self.transport.write_register(register.value, value)
-    }
-
-    fn read_region(&mut self, region: Named, bytes: usize) -> io::Result<Vec<u64>> {
-        let mut words = vec![0; bytes.div_ceil(8)];
-        if bytes > 0 {
-            self.transport.read(place(self.finished, region), &mut words)?;
-        }
-        Ok(words)
+        self.control.transport.read(address, &mut self.words)?;
+        profile.bytes_down += 8 * self.words.len() as u64;
+        // All ones are legal soft bits, so ask whether the core outlived the transfer.
+        self.control.check_identity()
     }
 }
 
@@ -171,28 +179,8 @@ pub(super) fn place(number: u32, region: Named) -> u32 {
     address::BUFFER.put(number as usize) as u32 | region.value
 }
 
-fn describe(error: u32) -> String {
-    let (code, item) = (status::CODE.get(error.into()), status::ITEM.get(error.into()));
-    match map::error::ALL.iter().find(|known| known.value == code) {
-        Some(Named { name, meaning, .. }) => {
-            format!("{meaning} (error {name}, item {item}); check the path from host to core")
-        }
-        None => format!("its error status reads {error:#010X}, which means nothing"),
-    }
-}
-
-/// Fails unless the sorted `verdicts` can be an answer to `batch`. Their values are left to
-/// `goshawk verify`, which names the stage at fault.
-fn check_belonging(verdicts: &[Verdict], batch: &Batch) -> io::Result<()> {
-    const HINT: &str = "check the path from core to host";
-    let mut verdicts = verdicts.iter().peekable();
-    for (index, candidate) in (0..).zip(&batch.candidates) {
-        let belongs = match verdicts.next_if(|verdict| verdict.candidate == index) {
-            Some(verdict) => verdict.payload_bits == u16::from(candidate.payload_bits),
-            None => candidate.min_match > 0,
-        };
-        ensure!(belongs, "the verdict of candidate {index} is missing or another's; {HINT}");
-    }
-    ensure!(verdicts.peek().is_none(), "a verdict is repeated or has no candidate; {HINT}");
-    Ok(())
+/// More clocks than one lane takes for `part`, with its transfers.
+fn most_clocks(part: &Batch) -> u64 {
+    let Extent { elements, soft_bits, runs, candidates, .. } = Extent::of(part);
+    (10_000 + elements + 32 * soft_bits + 200 * runs + 1000 * candidates) as u64
 }

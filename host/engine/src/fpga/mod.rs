@@ -1,12 +1,23 @@
 //! The FPGA core of `hdl/`, on a board or under Verilator. `docs/fpga.md` describes both.
 
+/// Returns an error with this message unless the condition holds.
+macro_rules! ensure {
+    ($condition:expr, $($message:tt)+) => {
+        if !$condition {
+            return Err(std::io::Error::other(format!($($message)+)));
+        }
+    };
+}
+
+mod answer;
 #[cfg(unix)]
 mod board;
+mod control;
 mod driver;
 mod image;
-#[cfg(unix)]
-mod mapping;
+mod map_store;
 mod narrow;
+mod ring;
 mod simulator;
 #[cfg(all(test, unix))]
 mod tests;
@@ -36,8 +47,8 @@ pub(crate) fn open_board(options: &EngineOptions) -> Result<Box<dyn Engine>, Eng
     #[cfg(not(unix))]
     let transport = Err(io::Error::other("its device nodes exist on Unix only"));
     let transport = transport.map_err(|error| backend.unavailable(error.to_string()))?;
-    let driver = Driver::open(transport).map_err(|error| failure(backend, error))?;
-    let description = format!("{}, {}", device.display(), lanes_in_words(driver.lanes));
+    let mut driver = Driver::open(transport).map_err(|error| failure(backend, error))?;
+    let description = format!("{}, {}", device.display(), driver.describe());
     Ok(Box::new(FpgaEngine::new(backend, description, move || Ok(driver))))
 }
 
@@ -56,7 +67,7 @@ pub(crate) fn open_simulated(options: &EngineOptions) -> Result<Box<dyn Engine>,
 }
 
 fn simulate(recipe: &Recipe) -> io::Result<Driver> {
-    Driver::open(Box::new(Simulator::start(&recipe.build()?)?))
+    Driver::open(Box::new(Simulator::start(&recipe.build()?, verilator::MEMORY, None)?))
 }
 
 fn lanes_in_words(lanes: usize) -> String {

@@ -1,10 +1,11 @@
 //! The transport to the core under Verilator: a child process that runs `hdl/tb/harness.cpp`.
 
 use std::io::{self, Read, Write};
+use std::ops::Range;
 use std::path::Path;
 use std::process::{Child, ChildStdin, ChildStdout, Command, Stdio};
 
-use super::transport::Transport;
+use super::transport::{Reach, Registers, Transport};
 
 /// The harness's operations.
 #[derive(Clone, Copy)]
@@ -21,17 +22,25 @@ pub(super) struct Simulator {
     child: Child,
     requests: ChildStdin,
     replies: ChildStdout,
+    pub(super) reach: Reach,
 }
 
 impl Simulator {
-    pub(super) fn start(program: &Path) -> io::Result<Self> {
-        let spawned = Command::new(program).stdin(Stdio::piped()).stdout(Stdio::piped()).spawn();
+    /// Puts memory at the addresses `memory` of the memory port: `file`, or else some of its own.
+    pub(super) fn start(
+        program: &Path,
+        memory: Range<u32>,
+        file: Option<&Path>,
+    ) -> io::Result<Self> {
+        let mut command = Command::new(program);
+        command.args([memory.start.to_string(), memory.len().to_string()]).args(file);
+        let spawned = command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn();
         let mut child = spawned.map_err(|error| {
             io::Error::other(format!("{} does not run; delete it: {error}", program.display()))
         })?;
         let (requests, replies) =
             child.stdin.take().zip(child.stdout.take()).expect("both are pipes");
-        Ok(Self { child, requests, replies })
+        Ok(Self { child, requests, replies, reach: Reach::Card })
     }
 
     fn request(
@@ -58,13 +67,28 @@ fn stopped(error: io::Error) -> io::Error {
     io::Error::other(format!("the simulator stopped: {error}"))
 }
 
-impl Transport for Simulator {
-    fn read_register(&mut self, offset: u32) -> io::Result<u32> {
+impl Registers for Simulator {
+    fn read(&mut self, offset: u32) -> io::Result<u32> {
         self.request(Operation::ReadRegister, offset, 0, &[])
     }
 
-    fn write_register(&mut self, offset: u32, value: u32) -> io::Result<()> {
+    fn write(&mut self, offset: u32, value: u32) -> io::Result<()> {
         self.request(Operation::WriteRegister, offset, value, &[]).map(drop)
+    }
+
+    /// The time-out is counted in the core's clocks, however slow the machine.
+    fn await_change(&mut self, offset: u32, old: u32, clocks: u64) -> io::Result<u32> {
+        self.request(Operation::AwaitChange, offset, old, &[clocks])
+    }
+}
+
+impl Transport for Simulator {
+    fn registers(&mut self) -> &mut dyn Registers {
+        self
+    }
+
+    fn reach(&self) -> Reach {
+        self.reach.clone()
     }
 
     fn read(&mut self, address: u32, words: &mut [u64]) -> io::Result<()> {
@@ -74,11 +98,6 @@ impl Transport for Simulator {
 
     fn write(&mut self, address: u32, words: &[u64]) -> io::Result<()> {
         self.request(Operation::Write, address, size_of_val(words) as u32, words).map(drop)
-    }
-
-    /// The time-out is counted in the core's clocks, however slow the machine.
-    fn await_change(&mut self, offset: u32, old: u32) -> io::Result<u32> {
-        self.request(Operation::AwaitChange, offset, old, &[])
     }
 }
 

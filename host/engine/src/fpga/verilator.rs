@@ -3,11 +3,16 @@
 use std::borrow::Cow;
 use std::fs::{self, File};
 use std::hash::{DefaultHasher, Hash, Hasher};
+use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use std::{env, io};
 
-use goshawk_hdl::{HARNESS, RTL};
+use goshawk_hdl::map::CARD_MEMORY;
+use goshawk_hdl::{HARNESS, MEMORY_MODEL, RTL};
+
+/// The simulated card has as much memory as `hdl/boards/ku5p.conf`.
+pub(super) const MEMORY: Range<u32> = CARD_MEMORY..CARD_MEMORY + (2 << 20);
 
 /// Everything that the simulator is made from, and its place in the cache.
 pub(super) struct Recipe {
@@ -19,14 +24,19 @@ pub(super) struct Recipe {
 impl Recipe {
     /// The embedded RTL, or that in the folder which `GOSHAWK_RTL` names.
     pub(super) fn new(lanes: usize) -> io::Result<Self> {
+        Self::with_rtl(lanes, variable("GOSHAWK_RTL"))
+    }
+
+    /// The RTL in `folder`, which may be of version 1, or else the embedded RTL.
+    pub(super) fn with_rtl(lanes: usize, folder: Option<PathBuf>) -> io::Result<Self> {
         let embedded = |&(name, text): &(&str, &'static str)| (name.to_owned(), text.into());
-        let mut sources = match variable("GOSHAWK_RTL") {
+        let mut sources = match folder {
             Some(folder) => read_rtl(&folder).map_err(|error| {
                 io::Error::other(format!("GOSHAWK_RTL names {}: {error}", folder.display()))
             })?,
             None => RTL.iter().map(embedded).collect(),
         };
-        sources.push(embedded(&HARNESS));
+        sources.extend([&HARNESS, &MEMORY_MODEL].map(embedded));
         let cache = variable("GOSHAWK_CACHE")
             .or_else(|| Some(variable("XDG_CACHE_HOME")?.join("goshawk")))
             .or_else(|| Some(env::home_dir()?.join(".cache/goshawk")))
@@ -96,10 +106,16 @@ impl Recipe {
         let fixed = "--cc --exe --build -j 2 -O3 -Wno-fatal --x-assign fast --x-initial unique \
             --output-split 0 -CFLAGS -std=c++17 -MAKEFLAGS OPT_FAST=-O1 -MAKEFLAGS OPT_GLOBAL=-O0 \
             --top-module goshawk_core";
-        let files =
-            self.sources.iter().map(|(name, _)| name).filter(|name| !name.ends_with(".svh"));
-        let lanes = format!("-GLANES={}", self.lanes);
-        fixed.split_whitespace().map(str::to_owned).chain([lanes]).chain(files.cloned()).collect()
+        let mut arguments: Vec<_> = fixed.split_whitespace().map(str::to_owned).collect();
+        arguments.push(format!("-GLANES={}", self.lanes));
+        let names = self.sources.iter().map(|(name, _)| name);
+        if names.clone().any(|name| name == "goshawk_ring_read.sv") {
+            arguments.extend(["-CFLAGS", "-DHAS_MEMORY_PORT"].map(str::to_owned));
+            arguments.push(format!("-GCARD_MEMORY_BYTES={}", MEMORY.len()));
+        }
+        arguments
+            .extend(names.filter(|name| !name.ends_with(".svh") && !name.ends_with(".h")).cloned());
+        arguments
     }
 
     fn program(&self) -> PathBuf {

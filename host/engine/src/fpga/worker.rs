@@ -1,15 +1,15 @@
-//! Keeps both of the core's buffers busy with the parts of the submitted batches.
+//! Keeps two doorbells in flight with the parts of the submitted batches.
 
 use std::collections::VecDeque;
-use std::io;
 use std::ops::Range;
 use std::sync::mpsc::{Receiver, Sender, TryRecvError};
 use std::time::Instant;
+use std::{io, mem};
 
 use super::driver::Driver;
 use super::narrow::{narrow, select};
 use crate::split::{Origin, split};
-use crate::{Batch, Decoded, EngineError, Profile};
+use crate::{Batch, Decoded, EngineError, Profile, ReMap};
 
 /// What became of one batch.
 pub(super) type Outcome = Result<(Decoded, Profile), EngineError>;
@@ -18,7 +18,10 @@ pub(super) type Outcome = Result<(Decoded, Profile), EngineError>;
 #[derive(Default)]
 struct Job {
     waiting: VecDeque<(Origin, Batch)>,
-    started: VecDeque<(Origin, Batch)>,
+    /// The parts of each doorbell.
+    started: VecDeque<Vec<(Origin, Batch)>>,
+    /// Its maps, until its first part starts.
+    maps: Vec<ReMap>,
     /// Which soft bits are the caller's, if the batch had to be narrowed.
     soft_bits: Option<Vec<Range<usize>>>,
     refusal: Option<EngineError>,
@@ -46,7 +49,7 @@ pub(super) fn serve(
             jobs.push_back(Job::new(batch, &driver));
             continue;
         };
-        oldest.finish_part(&mut driver)?;
+        oldest.finish_parts(&mut driver)?;
         if !oldest.waiting.is_empty() || !oldest.started.is_empty() {
             jobs.push_front(oldest);
         } else if outcomes.send(oldest.into_outcome()).is_err() {
@@ -65,27 +68,33 @@ impl Job {
             Ok(parts) => job.waiting = parts.into(),
             Err(error) => job.refusal = Some(error),
         }
+        job.maps = batch.maps;
         job.profile.host_time = start.elapsed();
         job
     }
 
     fn start_parts(&mut self, driver: &mut Driver) -> io::Result<()> {
-        while driver.has_free_buffer()
-            && let Some((origin, part)) = self.waiting.pop_front()
-        {
-            driver.start(&part, &mut self.profile)?;
-            self.started.push_back((origin, part));
+        while driver.has_free_slot() && !self.waiting.is_empty() {
+            driver.expect_maps(&mem::take(&mut self.maps));
+            let parts = self.waiting.iter().map(|(_, part)| part);
+            let count = driver.start(parts, &mut self.profile)?;
+            self.started.push_back(self.waiting.drain(..count).collect());
         }
         Ok(())
     }
 
-    fn finish_part(&mut self, driver: &mut Driver) -> io::Result<()> {
-        if let Some((origin, part)) = self.started.pop_front() {
-            let decoded = driver.finish(&part, &mut self.profile)?;
-            let start = Instant::now();
-            origin.append(&decoded, &mut self.decoded);
-            self.profile.host_time += start.elapsed();
+    fn finish_parts(&mut self, driver: &mut Driver) -> io::Result<()> {
+        if self.started.is_empty() || !driver.await_oldest()? {
+            return Ok(());
         }
+        let started = self.started.pop_front().unwrap_or_default();
+        let parts: Vec<_> = started.iter().map(|(_, part)| part).collect();
+        let results = driver.finish(&parts, &mut self.profile)?;
+        let start = Instant::now();
+        for ((origin, _), decoded) in started.iter().zip(&results) {
+            origin.append(decoded, &mut self.decoded);
+        }
+        self.profile.host_time += start.elapsed();
         Ok(())
     }
 

@@ -1,11 +1,14 @@
+use std::fs::File;
+use std::io::Write;
 use std::{fs, thread};
 
 use goshawk_hdl::map::{self, region, register};
 use goshawk_lte::Ports;
+use rustix::fs::{CWD, FileType, Mode, mknodat};
 
 use super::stand_in::{CLOCKS, StandIn};
-use super::{assert_matches_reference, batches};
-use crate::fpga::board::node;
+use super::{assert_matches_reference, assert_says, batches};
+use crate::fpga::board::nodes::node;
 use crate::{Batch, Candidate, Decoded, EngineError, GridShape, Iq, MapEntry, reference};
 
 /// `count` candidates on one run of given soft bits.
@@ -15,10 +18,6 @@ fn plain_batch(count: usize) -> Batch {
     let candidate = Candidate { start: 0, len: 72, payload_bits: 20, min_match: 0 };
     (0..count).for_each(|_| batch.push_candidate(candidate).unwrap());
     batch
-}
-
-fn refusal(board: &StandIn) -> String {
-    board.open().err().expect("the board is refused").to_string()
 }
 
 /// The error from a batch of two candidates whose answer is spoilt.
@@ -35,17 +34,12 @@ fn failure(spoil: impl Fn(&StandIn) + Sync) -> String {
     })
 }
 
-#[track_caller]
-fn assert_says(message: &str, expected: &str) {
-    assert!(message.contains(expected) && !message.contains('\n'), "{message}");
-}
-
 #[test]
 fn nodes_and_a_window_carry_batches_larger_than_the_core() {
     for board in [StandIn::xdma(), StandIn::window()] {
         let batches = batches(1, &[300, 0, 1, 500]);
         let mut engine = board.open().unwrap();
-        assert_says(&engine.description(), "card, 2 lanes");
+        assert_says(&engine.description(), "card, 2 lanes, version 1, no ring, polled");
         thread::scope(|scope| {
             scope.spawn(|| board.serve(&batches, drop));
             assert_matches_reference(engine.as_mut(), &batches);
@@ -63,9 +57,47 @@ fn the_second_buffer_is_filled_while_the_first_is_at_work() {
     let (board, batches) = (StandIn::xdma(), [plain_batch(200)]);
     let mut engine = board.open().unwrap();
     thread::scope(|scope| {
-        scope.spawn(|| board.serve(&batches, |_| board.await_doorbell(2)));
+        scope.spawn(|| board.serve(&batches, |_| board.await_value(register::DOORBELL, 2)));
         assert_matches_reference(engine.as_mut(), &batches);
     });
+}
+
+#[test]
+fn a_batch_that_comes_during_a_wait_is_started_at_once() {
+    let (board, batches) = (StandIn::xdma(), [plain_batch(1), plain_batch(2)]);
+    let mut engine = board.open().unwrap();
+    thread::scope(|scope| {
+        scope.spawn(|| board.serve(&batches, |_| board.await_value(register::DOORBELL, 2)));
+        engine.submit(&batches[0]).unwrap();
+        board.await_value(register::DOORBELL, 1);
+        engine.submit(&batches[1]).unwrap();
+        for batch in &batches {
+            let mut decoded = Decoded::default();
+            engine.collect(&mut decoded).unwrap();
+            assert_eq!(decoded, reference::decode(batch));
+        }
+    });
+}
+
+#[test]
+fn the_interrupt_is_enabled_only_during_a_wait() {
+    let (board, batches) = (StandIn::xdma(), [plain_batch(1), plain_batch(2)]);
+    let path = node(&board.device, "_events_0");
+    mknodat(CWD, &path, FileType::Fifo, Mode::RWXU, 0).unwrap();
+    let events = File::options().read(true).write(true).open(path).unwrap();
+    let mut engine = board.open().unwrap();
+    assert_says(&engine.description(), "no ring, interrupt");
+    let interrupt = |number| {
+        // The enable of the wait before may still stand.
+        board.await_value(register::ACKNOWLEDGED, number);
+        board.await_value(register::IRQ_ENABLE, 1);
+        (&events).write_all(&1_u32.to_ne_bytes()).unwrap();
+    };
+    thread::scope(|scope| {
+        scope.spawn(|| board.serve(&batches, interrupt));
+        assert_matches_reference(engine.as_mut(), &batches);
+    });
+    assert_eq!(board.get(register::IRQ_ENABLE), 0);
 }
 
 #[test]
@@ -83,7 +115,7 @@ fn a_candidate_that_cannot_fit_fails_its_batch_alone() {
     thread::scope(|scope| {
         scope.spawn(|| board.serve(&batches, drop));
         let error = engine.decode(&batches[0], &mut Decoded::default()).unwrap_err();
-        assert_says(&error.to_string(), "needs 11520 grid elements, but the device holds 1336");
+        assert_says(&error.to_string(), "needs 11520 grid elements, but the device holds 1328");
         assert_matches_reference(engine.as_mut(), &batches[1..]);
     });
 }
@@ -98,7 +130,7 @@ fn a_device_that_is_not_this_core_is_refused_untouched() {
     ] {
         for board in [StandIn::xdma(), StandIn::window()] {
             board.set(register, value);
-            assert_says(&refusal(&board), expected);
+            assert_says(&board.refusal(), expected);
             assert_eq!([register::SCRATCH, register::RESET].map(|each| board.get(each)), [0, 0]);
         }
     }
@@ -108,16 +140,16 @@ fn a_device_that_is_not_this_core_is_refused_untouched() {
 fn missing_short_and_busy_nodes_are_named() {
     let board = StandIn::xdma();
     let engine = board.open().unwrap();
-    assert_says(&refusal(&board), "card_user: another engine is using it");
+    assert_says(&board.refusal(), "card_user: another engine is using it");
     drop(engine);
 
     let board = StandIn::xdma();
     fs::remove_file(node(&board.device, "_c2h_0")).unwrap();
-    assert_says(&refusal(&board), "card_c2h_0: No such file");
+    assert_says(&board.refusal(), "card_c2h_0: No such file");
     fs::remove_file(node(&board.device, "_user")).unwrap();
-    assert_says(&refusal(&board), "load the xdma driver");
+    assert_says(&board.refusal(), "load the xdma driver");
     fs::write(&board.device, "too short").unwrap();
-    assert_says(&refusal(&board), "card: it has 9 bytes");
+    assert_says(&board.refusal(), "card: it has 9 bytes");
 }
 
 #[test]

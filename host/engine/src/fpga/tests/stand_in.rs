@@ -1,6 +1,6 @@
-//! Files in place of a board's device nodes, and a core behind them.
+//! Files in place of a board's device nodes, and a core of version 1 behind them.
 
-use std::fs::File;
+use std::fs::{self, File};
 use std::os::unix::fs::FileExt;
 use std::path::PathBuf;
 use std::thread;
@@ -9,8 +9,9 @@ use std::time::{Duration, Instant};
 use goshawk_hdl::map::{self, Named, REGISTER_BYTES, WINDOW_REGISTERS, region, register};
 use tempfile::TempDir;
 
-use crate::fpga::board::node;
-use crate::fpga::driver::{BUFFERS, place};
+use crate::fpga::board::nodes::node;
+use crate::fpga::control::OUTCOMES;
+use crate::fpga::driver::place;
 use crate::fpga::image;
 use crate::split::split;
 use crate::{Backend, Batch, Engine, EngineError, EngineOptions, reference};
@@ -28,7 +29,8 @@ pub(super) struct StandIn {
     register_base: u64,
     to_card: File,
     pub(super) from_card: File,
-    _folder: TempDir,
+    /// Holds `dev`.
+    pub(super) root: TempDir,
 }
 
 impl StandIn {
@@ -40,9 +42,14 @@ impl StandIn {
         Self::new([""; 3], WINDOW_REGISTERS)
     }
 
+    pub(super) fn registers_alone() -> Self {
+        Self::new([""; 3], 0)
+    }
+
     fn new(suffixes: [&str; 3], register_base: usize) -> Self {
-        let folder = TempDir::new().unwrap();
-        let device = folder.path().join("card");
+        let root = TempDir::new().unwrap();
+        fs::create_dir(root.path().join("dev")).unwrap();
+        let device = root.path().join("dev/card");
         let [registers, to_card, from_card] = suffixes.map(|suffix| {
             let mut options = File::options();
             options.read(true).write(true).create(true).open(node(&device, suffix)).unwrap()
@@ -50,7 +57,7 @@ impl StandIn {
         from_card.set_len(WINDOW_REGISTERS as u64).unwrap();
         registers.set_len((register_base + REGISTER_BYTES) as u64).unwrap();
         let register_base = register_base as u64;
-        let board = Self { device, registers, register_base, to_card, from_card, _folder: folder };
+        let board = Self { device, registers, register_base, to_card, from_card, root };
         board.set(register::IDENTITY, map::IDENTITY);
         board.set(register::VERSION, map::VERSION);
         board.set(register::LANES, 2);
@@ -63,6 +70,10 @@ impl StandIn {
     pub(super) fn open(&self) -> Result<Box<dyn Engine>, EngineError> {
         Backend::Fpga
             .open(&EngineOptions { device: Some(self.device.clone()), ..Default::default() })
+    }
+
+    pub(super) fn refusal(&self) -> String {
+        self.open().err().expect("the board is refused").to_string()
     }
 
     pub(super) fn get(&self, register: Named) -> u32 {
@@ -88,8 +99,8 @@ impl StandIn {
             image::capacity(self.get(register::INPUT_BYTES) as usize, SOFT_BITS, CANDIDATES);
         let parts = batches.iter().flat_map(|batch| split(batch, capacity).unwrap_or_default());
         for (number, (_, part)) in (0..).zip(parts) {
-            self.await_doorbell(number + 1);
-            let expected = image::pack(&part, number);
+            self.await_value(register::DOORBELL, number + 1);
+            let expected = image::pack(&part, number, None);
             let mut sent = vec![0_u64; expected.len()];
             let input = place(number, region::INPUT).into();
             self.to_card.read_exact_at(bytemuck::cast_slice_mut(&mut sent), input).unwrap();
@@ -99,9 +110,9 @@ impl StandIn {
             decoded.verdicts.reverse();
             self.put(number, region::VERDICTS, bytemuck::cast_slice(&decoded.verdicts));
             self.put(number, region::SOFT_BITS, bytemuck::cast_slice(&decoded.soft_bits));
-            let [_, verdicts, clocks] = BUFFERS[number as usize % 2];
-            self.set(verdicts, decoded.verdicts.len() as u32);
-            self.set(clocks, CLOCKS);
+            let outcome = &OUTCOMES[number as usize % 2];
+            self.set(outcome.verdicts, decoded.verdicts.len() as u32);
+            self.set(outcome.clocks, CLOCKS);
             before_completion(number);
             if self.get(register::COMPLETED) == number {
                 self.set(register::COMPLETED, number + 1);
@@ -109,10 +120,10 @@ impl StandIn {
         }
     }
 
-    pub(super) fn await_doorbell(&self, count: u32) {
+    pub(super) fn await_value(&self, register: Named, least: u32) {
         let start = Instant::now();
-        while self.get(register::DOORBELL) < count {
-            assert!(start.elapsed() < Duration::from_secs(60), "batch {count} never came");
+        while self.get(register) < least {
+            assert!(start.elapsed() < Duration::from_secs(60), "{register:?} is not {least}");
             thread::sleep(Duration::from_millis(1));
         }
     }
