@@ -36,7 +36,8 @@ pub(crate) struct DeviceArgs {
     /// gpu: the Viterbi kernel, in place of the one that a short calibration picks
     #[arg(long, value_parser = one_of(GpuKernel::ALL, GpuKernel::name))]
     kernel: Option<GpuKernel>,
-    /// fpga: the stem of the XDMA nodes, such as /dev/xdma0, or a mappable window such as /dev/uio0
+    /// fpga: the stem of the XDMA nodes, such as /dev/xdma0, a UIO device such as /dev/uio0,
+    /// or a mappable window
     #[arg(long, value_name = "PATH")]
     device: Option<PathBuf>,
     /// fpga-sim: decoder lanes in the simulated core

@@ -25,6 +25,7 @@ pub(super) struct Case {
     pub(super) subframes: usize,
     pub(super) batch: Batch,
     pub(super) expected: Decoded,
+    pub(super) may_be_skipped: bool,
 }
 
 /// An engine, and what has been measured of it.
@@ -85,7 +86,7 @@ impl Contender {
         }
         let decodes = case.batch.candidates().len();
         let point = Point { workload: case.workload.name(), subframes: case.subframes, decodes };
-        if self.pace.saturating_mul(decodes as u32) > duration * PATIENCE {
+        if case.may_be_skipped && self.pace.saturating_mul(decodes as u32) > duration * PATIENCE {
             self.skipped.push(point);
             return Ok(());
         }
@@ -260,7 +261,8 @@ mod tests {
         let mut contender = Contender { pace, ..Contender::new(Box::new(device), String::new()) };
         let (workload, subframes) = (Workload::Subslots, 2);
         let batch = workload.batch(1, subframes);
-        let case = Case { workload, subframes, expected: reference::decode(&batch), batch };
+        let expected = reference::decode(&batch);
+        let case = Case { workload, subframes, batch, expected, may_be_skipped: true };
         contender.measure(&case, Duration::from_millis(1)).unwrap();
         contender.finish()
     }

@@ -28,6 +28,8 @@ pub(crate) struct Sweep {
     pub(crate) subframes: Vec<usize>,
     /// The time for each measurement.
     pub(crate) duration: Duration,
+    /// Whether an engine is spared a batch that would take it much longer than that.
+    pub(crate) may_skip: bool,
     pub(crate) seed: u64,
 }
 
@@ -42,7 +44,8 @@ impl Sweep {
         for (workload, subframes) in batches {
             bar.set_message(format!("{}, batches of {subframes}", workload.name()));
             let batch = workload.batch(self.seed, subframes);
-            let case = Case { workload, subframes, expected: reference::decode(&batch), batch };
+            let expected = reference::decode(&batch);
+            let case = Case { workload, subframes, batch, expected, may_be_skipped: self.may_skip };
             for contender in contenders.iter_mut() {
                 contender.measure(&case, self.duration)?;
             }

@@ -31,7 +31,8 @@ pub(crate) struct Args {
     #[arg(long, value_name = "N", value_delimiter = ',')]
     #[arg(value_parser = clap::value_parser!(u16).range(1..=4096))]
     subframes: Vec<u16>,
-    /// Time for each measurement; a batch that would take five times as long is skipped
+    /// Time for each measurement; a batch that would take five times as long is skipped, unless
+    /// its engine, workload and subframes are all named
     #[arg(long, value_name = "S", default_value = "0.1", value_parser = seconds)]
     seconds: Duration,
     /// Chooses the signals of the workloads
@@ -67,6 +68,9 @@ impl Args {
             workloads: chosen(Workload::ALL, &self.workload).collect(),
             subframes: self.subframes.iter().copied().map(usize::from).collect(),
             duration: self.seconds,
+            may_skip: self.backend.is_empty()
+                || self.workload.is_empty()
+                || self.subframes.is_empty(),
             seed: self.seed,
         };
         let results: Results = self.threads.pool()?.install(|| sweep.run(&mut contenders))?;
