@@ -1,8 +1,8 @@
 //! What `scan` and `decode` print.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::fs;
 use std::sync::LazyLock;
-use std::{env, fs};
 
 use goshawk_lte::dci::Field;
 use serde_json::Value;
@@ -207,12 +207,13 @@ fn every_engine_and_thread_count_prints_the_same_bytes() {
     for flag in ["--threads=1", "--threads=3", "--backend=reference", "--backend=cpu"] {
         assert!(trace(&[flag]).ok() == *TRACE, "{flag}");
     }
-    let gpu = trace(&["--backend=gpu"]);
-    if gpu.status == 3 && (env::var_os("CI").is_none() || !cfg!(feature = "gpu")) {
-        eprintln!("skipped: {}", gpu.stderr);
-    } else {
-        assert!(gpu.ok() == *TRACE);
-    }
+}
+
+#[cfg(feature = "gpu")]
+#[test]
+#[ignore = "needs a Vulkan adapter"]
+fn the_gpu_prints_the_same_bytes() {
+    assert!(decode(&["--format=jsonl", "--subframes", "--backend=gpu"]).ok() == *TRACE);
 }
 
 /// It reads the source, since no one recording brings out every key.

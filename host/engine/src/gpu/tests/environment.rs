@@ -1,7 +1,7 @@
 //! Drivers and layers are set up through the environment, so these tests run a child process.
 
-use std::fs;
 use std::process::Command;
+use std::{env, fs};
 
 use super::*;
 
@@ -53,8 +53,9 @@ fn without_a_driver_the_error_names_what_to_install() {
 }
 
 #[test]
+#[ignore = "needs a Vulkan adapter"]
 fn the_subgroup_size_does_not_matter() {
-    let Some(_) = or_skip(adapter::choose(Some("llvmpipe"))) else { return };
+    adapter::choose(Some("llvmpipe")).unwrap();
     for (vector_bits, size) in [("128", 4), ("512", 16)] {
         let stdout =
             run_child(&[("TEST_ADAPTER", "llvmpipe"), ("LP_NATIVE_VECTOR_WIDTH", vector_bits)]);
@@ -63,9 +64,9 @@ fn the_subgroup_size_does_not_matter() {
 }
 
 #[test]
+#[ignore = "needs a Vulkan adapter"]
 fn the_validation_layer_has_no_complaint() {
-    let layer = fs::metadata(LAYER_MANIFEST).map_err(|_| "install vulkan-validationlayers");
-    let Some(_) = or_skip(layer).and(or_skip(adapter::choose(None))) else { return };
+    fs::metadata(LAYER_MANIFEST).expect("install vulkan-validationlayers");
     let folder = tempfile::tempdir().unwrap();
     let (settings, log) = (folder.path().join("vk_layer_settings.txt"), folder.path().join("log"));
     let log_setting = format!("khronos_validation.log_filename = {}\n", log.display());
