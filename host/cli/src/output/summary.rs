@@ -1,6 +1,8 @@
 //! The totals of each cell, for the end of a run.
 
-use goshawk_lte::Bandwidth;
+use std::collections::BTreeMap;
+
+use goshawk_lte::{Bandwidth, Rnti};
 use goshawk_receiver::{CellInfo, Dci, StreamInfo, Subframe};
 
 use super::load::{Load, WEAK_SNR_DB, link_shares};
@@ -13,8 +15,8 @@ pub(super) struct Totals {
     subframes: u64,
     snr_db_sum: f64,
     dcis: u64,
-    /// A bit for each C-RNTI that had a DCI, and for each that had another.
-    rntis: [Vec<u64>; 2],
+    /// Each C-RNTI that had a DCI, with whether it had another.
+    rntis: BTreeMap<Rnti, bool>,
     cces_used: u64,
     cces_offered: u64,
     /// If it is not the downlink's.
@@ -32,7 +34,7 @@ impl Totals {
             subframes: 0,
             snr_db_sum: 0.0,
             dcis: 0,
-            rntis: [(); 2].map(|()| vec![0; (1 << 16) / 64]),
+            rntis: BTreeMap::new(),
             cces_used: 0,
             cces_offered: 0,
             ul_bandwidth: None,
@@ -55,15 +57,12 @@ impl Totals {
 
     /// Counts a DCI for a C-RNTI.
     pub(super) fn add_ue_dci(&mut self, dci: &Dci<'_>) {
-        let (word, bit) = (usize::from(dci.rnti.get() / 64), 1 << (dci.rnti.get() % 64));
-        self.rntis[1][word] |= self.rntis[0][word] & bit;
-        self.rntis[0][word] |= bit;
+        self.rntis.entry(dci.rnti).and_modify(|is_active| *is_active = true).or_default();
         self.ul_bandwidth = self.ul_bandwidth.or(dci.layout.options().ul_bandwidth);
     }
 
     fn row(&self, input: &StreamInfo) -> [String; 12] {
-        let [seen, active] =
-            self.rntis.each_ref().map(|words| words.iter().map(|it| it.count_ones()).sum::<u32>());
+        let (seen, active) = (self.rntis.len(), self.rntis.values().filter(|&&it| it).count());
         let is_weak = self.snr_db_sum < WEAK_SNR_DB * self.subframes as f64;
         let measure = |amount: f64, decimals: usize, unit: &str| match (is_weak, seen) {
             _ if !amount.is_finite() => "-".into(),
