@@ -18,6 +18,8 @@ use crate::{Error, Options, Source, Summary};
 
 /// Live input is said to have no cell after this long, or at once if the samples show why.
 const PATIENCE_S: f64 = 1.0;
+/// While there is no cell, the gain follows the signal only beyond this, so that spectra stay comparable.
+const GAIN_SLACK_OCTAVES: f64 = 12.0;
 
 pub(super) struct Receiver<'a> {
     extent: Extent,
@@ -139,10 +141,11 @@ impl<'a> Receiver<'a> {
         }
         let ahead = cursor + self.extent.lead;
         if self.registry.position().is_none() {
-            let (first, len) = fresh_start.map_or((ahead, self.extent.step / 4), |first| {
-                (first, self.window.samples(THOROUGH_S))
-            });
-            if self.window.adjust_gain(&(first..first + len)) {
+            let (first, len, octaves) = match fresh_start {
+                Some(first) => (first, self.window.samples(THOROUGH_S), 0.0),
+                None => (ahead, self.extent.step / 4, GAIN_SLACK_OCTAVES),
+            };
+            if self.window.adjust_gain(&(first..first + len), octaves) {
                 self.surveys.renew(&self.window);
             }
         }

@@ -173,7 +173,7 @@ impl Record {
     /// Ends this record at the sample `from`. Learning what was unknown is no departure.
     fn hand_over(&mut self, successor: Detection, from: i64, directory: &mut Directory) -> Upset {
         let was_unknown = successor.cell == self.detection.cell && !self.detection.is_tdd_shown;
-        if was_unknown && self.state == State::Tracked {
+        if was_unknown && !matches!(self.state, State::Lost { .. }) {
             self.state = State::Gone;
         } else {
             self.retire(from, directory);

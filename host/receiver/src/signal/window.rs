@@ -90,14 +90,14 @@ impl Window {
         self.parts(samples).map(|(_, bytes)| bytes).collect::<Vec<_>>().concat()
     }
 
-    /// Sets the gain by `samples` if it is far off, and tells whether it was. That changes the unit
-    /// of every power measured afterwards.
-    pub(crate) fn adjust_gain(&mut self, samples: &Range<i64>) -> bool {
+    /// Sets the gain by `samples` if it is off by more than `octaves`, and tells whether it was.
+    /// That changes the unit of every power measured afterwards.
+    pub(crate) fn adjust_gain(&mut self, samples: &Range<i64>, octaves: f64) -> bool {
         let peaks = self.parts(samples).map(|(_, bytes)| self.format.peak(bytes));
         let mut peaks: Vec<f64> = peaks.filter(|peak| peak.is_normal()).collect();
         peaks.sort_by(f64::total_cmp);
         let gain = peaks.get(peaks.len() / 2).map(|peak| (-peak.log2().ceil()).exp2());
-        let gain = gain.filter(|gain| (gain / self.gain).log2().abs() > 4.0);
+        let gain = gain.filter(|gain| (gain / self.gain).log2().abs() > octaves);
         self.gain = gain.unwrap_or(self.gain);
         gain.is_some()
     }
