@@ -27,12 +27,29 @@ const DOPPLER_EDGE_HZ: (f32, f32) = (147.0, 1400.0);
 /// Symbols apart that the time filter knows the correlation of.
 const TIME_LAGS: usize = 17;
 
-/// The weights for a target at each pilot of a window: the middle set slides along the band, and
-/// the others serve its edges.
-type Taps = Vec<[Complex32; MOST_TAPS]>;
+/// The weights on a window of pilots.
+struct Taps {
+    /// For a target at its middle. They slide along the band.
+    sliding: Vec<Complex32>,
+    /// For the targets below the middle and for those above, which serve the band's edges: by
+    /// pilot, then target.
+    edges: [Vec<[Complex32; vector::LANES]>; 2],
+}
+
+impl Taps {
+    fn new(len: usize, weights: impl Fn(usize) -> [Complex32; MOST_TAPS]) -> Self {
+        let by_target: Vec<_> = (0..len).map(weights).collect();
+        let edges = [&by_target[..len / 2], &by_target[len / 2 + 1..]].map(|targets| {
+            let of_pilot = |pilot: usize| {
+                array::from_fn(|target| targets.get(target).map_or(Complex32::ZERO, |it| it[pilot]))
+            };
+            (0..len).map(of_pilot).collect()
+        });
+        Self { sliding: by_target[len / 2][..len].to_vec(), edges }
+    }
+}
 
 /// The filters of one cell.
-#[derive(Clone)]
 pub(super) struct Filters {
     pub(super) statistics: Statistics,
     /// For a target three subcarriers below the pilot's own triple, in it, and three above.
@@ -59,9 +76,9 @@ impl Filters {
             let weights = |target| {
                 system.weights(|i| statistics.at(place(i) - place(target) - to_centre - distance))
             };
-            (0..len).map(weights).collect()
+            Taps::new(len, weights)
         });
-        let own = &by_distance[1][len / 2];
+        let own = &by_distance[1].sliding;
         let noise_gain = vector::energy(own);
         let edge_hz = (2.0 * doppler_hz).clamp(DOPPLER_EDGE_HZ.0, DOPPLER_EDGE_HZ.1);
         let angle = TAU * edge_hz * 1e-3 / cell.cp.symbols_per_subframe() as f32;
@@ -82,15 +99,14 @@ impl Filters {
         out: &mut [Complex32],
     ) {
         for (triple, out) in out.chunks_exact_mut(pilots.len()).enumerate() {
-            let taps = &self.by_distance[1 + triple - pilot_triple];
-            let (len, middle, last_window) =
-                (taps.len(), taps.len() / 2, pilots.len() - taps.len());
-            vector::filter(&mut out[middle..=last_window + middle], pilots, &taps[middle][..len]);
-            for target in (0..len).filter(|&target| target != middle) {
-                let window = if target < middle { 0 } else { last_window };
-                let terms = taps[target].iter().zip(&pilots[window..window + len]);
-                out[window + target] = terms.map(|(tap, pilot)| tap * pilot).sum();
-            }
+            let Taps { sliding, edges: [lower, upper] } =
+                &self.by_distance[1 + triple - pilot_triple];
+            let (middle, last_window) = (sliding.len() / 2, pilots.len() - sliding.len());
+            let (below, rest) = out.split_at_mut(middle);
+            let (within, above) = rest.split_at_mut(last_window + 1);
+            vector::filter(within, pilots, sliding);
+            below.copy_from_slice(&vector::combine(lower, pilots)[..below.len()]);
+            above.copy_from_slice(&vector::combine(upper, &pilots[last_window..])[..above.len()]);
         }
     }
 

@@ -23,9 +23,15 @@ const SUBCARRIERS: usize = Bandwidth::Prb6.subcarriers();
 type SyncValues = [Complex32; sync::LEN];
 
 static PSS: LazyLock<[SyncValues; 3]> = LazyLock::new(|| [0, 1, 2].map(sync::pss));
-/// By PCI, then by half frame.
-static SSS: LazyLock<Vec<[[f32; sync::LEN]; 2]>> = LazyLock::new(|| {
-    (0..).map_while(Pci::new).map(|pci| [false, true].map(|half| sync::sss(pci, half))).collect()
+/// By PCI, then by half frame; padded to whole vectors.
+static SSS: LazyLock<Vec<[[Complex32; 64]; 2]>> = LazyLock::new(|| {
+    let padded = |values: [f32; sync::LEN]| {
+        array::from_fn(|index| values.get(index).map_or(Complex32::ZERO, Complex32::from))
+    };
+    (0..)
+        .map_while(Pci::new)
+        .map(|pci| [false, true].map(|half| padded(sync::sss(pci, half))))
+        .collect()
 });
 
 /// What the synchronisation signals say. The frame number is not known yet, and the cell is
@@ -144,12 +150,12 @@ impl View<'_> {
         let (pss, sss) = (pss_symbol(duplex, cp), sync::sss_symbol(duplex, cp) as i32);
 
         // The SSS times the conjugate of the PSS's channel, summed over the even and the odd half frames.
-        let mut sums = [[Complex32::ZERO; sync::LEN]; 2];
+        let mut sums = [[Complex32::ZERO; 64]; 2];
         for count in self.half_frames(&clock) {
             let channel =
                 smoothed(self.pss_channel(&ofdm, beacon.peak.sector, (count, pss), &mut buffers));
             let received = self.receive(&ofdm, (count, sss), &mut buffers);
-            for (index, sum) in sums[wrapped(count / 5, 2)].iter_mut().enumerate() {
+            for (index, sum) in sums[wrapped(count / 5, 2)][..sync::LEN].iter_mut().enumerate() {
                 *sum += received[index] * channel[index].conj();
             }
         }
@@ -161,13 +167,8 @@ impl View<'_> {
         for pci in (beacon.peak.sector as u16..).step_by(3).map_while(Pci::new) {
             let halves = &SSS[usize::from(pci.get())];
             for first_half in 0..2 {
-                let terms = |parity: usize| {
-                    sums[parity]
-                        .iter()
-                        .zip(&halves[parity ^ first_half])
-                        .map(|(sum, sign)| sum * sign)
-                };
-                let total: Complex32 = terms(0).chain(terms(1)).sum();
+                let total = vector::correlate(&sums[first_half], &halves[0])
+                    + vector::correlate(&sums[1 - first_half], &halves[1]);
                 let score = total.norm_sqr() / energy;
                 if score > LEAST_SCORE {
                     let frequency_hz =

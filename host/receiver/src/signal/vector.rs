@@ -5,7 +5,7 @@ use bytemuck::{Pod, cast_slice, cast_slice_mut};
 use goshawk_engine::Iq;
 use num_complex::{Complex32, Complex64};
 
-const LANES: usize = 16;
+pub(crate) const LANES: usize = 16;
 
 /// Runs `kernel`, an `#[inline(always)]` closure, with the widest vectors that this CPU has.
 #[inline(always)]
@@ -193,25 +193,41 @@ pub(crate) fn filter(out: &mut [Complex32], input: &[Complex32], taps: &[Complex
             for start in (0..out.len()).step_by(LANES) {
                 // The last chunk overlaps the one before it.
                 let start = start.min(out.len() - LANES);
-                let (mut by_re, mut by_im) = ([0.0; 2 * LANES], [0.0; 2 * LANES]);
-                for (tap, values) in taps.iter().zip(input[start..].windows(LANES)) {
-                    let values: &[f32] = cast_slice(values);
-                    for lane in 0..2 * LANES {
-                        by_re[lane] += tap.re * values[lane];
-                        by_im[lane] += tap.im * values[lane];
-                    }
-                }
-                let (by_re, by_im): (&[Complex32], &[Complex32]) =
-                    (cast_slice(&by_re), cast_slice(&by_im));
-                for (lane, out) in out[start..start + LANES].iter_mut().enumerate() {
-                    *out = Complex32::new(
-                        by_re[lane].re - by_im[lane].im,
-                        by_re[lane].im + by_im[lane].re,
-                    );
-                }
+                let rows = input[start..].windows(LANES);
+                out[start..start + LANES].copy_from_slice(&weighted_sum(rows, taps));
             }
         },
     );
+}
+
+/// The sum of `weights[i] * rows[i]`.
+pub(crate) fn combine(rows: &[[Complex32; LANES]], weights: &[Complex32]) -> [Complex32; LANES] {
+    vectorised(
+        #[inline(always)]
+        || weighted_sum(rows.iter().map(|row| &row[..]), weights),
+    )
+}
+
+/// Real and imaginary weights are summed apart, so that the loop needs no shuffle.
+#[inline(always)]
+fn weighted_sum<'a>(
+    rows: impl Iterator<Item = &'a [Complex32]>,
+    weights: &[Complex32],
+) -> [Complex32; LANES] {
+    let (mut by_re, mut by_im) = ([0.0; 2 * LANES], [0.0; 2 * LANES]);
+    for (weight, values) in weights.iter().zip(rows) {
+        let values: &[f32] = cast_slice(values);
+        for lane in 0..2 * LANES {
+            by_re[lane] += weight.re * values[lane];
+            by_im[lane] += weight.im * values[lane];
+        }
+    }
+    let (by_re, by_im): (&[Complex32], &[Complex32]) = (cast_slice(&by_re), cast_slice(&by_im));
+    let mut sums = [Complex32::ZERO; LANES];
+    for (lane, sum) in sums.iter_mut().enumerate() {
+        *sum = Complex32::new(by_re[lane].re - by_im[lane].im, by_re[lane].im + by_im[lane].re);
+    }
+    sums
 }
 
 /// Scales, rounds and saturates to eight bits.
