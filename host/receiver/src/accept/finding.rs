@@ -35,7 +35,7 @@ pub(super) enum Addressee {
 }
 
 /// A legal payload at a place where its RNTI can be.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Finding {
     pub(crate) rnti: Rnti,
     pub(crate) payload: Payload,
@@ -45,8 +45,11 @@ pub(crate) struct Finding {
     /// The evidence, less what it takes to name the payload and the place.
     pub(super) margin: f32,
     /// How much likelier it is than any other code word. A DCI with a few wrong bits has much
-    /// evidence but a random RNTI, and only this gives it away.
+    /// evidence but a random RNTI, and only this gives it away. It is the margin until the rivals
+    /// are weighed.
     pub(super) lead: f32,
+    /// The LLR, in bits, of a soft bit of 1; `None` if the rivals are not worth weighing.
+    pub(super) doubt: Option<f32>,
     /// Whether it has more evidence than any part of its resources could give.
     pub(crate) fills_its_place: bool,
 }
@@ -112,6 +115,18 @@ impl Finding {
         Self::weigh(settings, verdict, place, found, soft_bits)
     }
 
+    /// Whether a rival code word may be nearly as likely.
+    pub(crate) fn is_doubtful(&self) -> bool {
+        self.doubt.is_some()
+    }
+
+    /// Works out its lead, which costs as much as some twenty decodes.
+    pub(crate) fn weigh_rivals(&mut self, verdict: &Verdict, soft_bits: SoftBits<'_>) {
+        if let Some(bits_per_unit) = self.doubt.take() {
+            self.lead = f32::from(Rivals::of(verdict, soft_bits.values).lead()) * bits_per_unit;
+        }
+    }
+
     /// The bits on its CCEs, before scrambling.
     pub(crate) fn code_word(&self) -> Vec<u8> {
         coding::encode(self.payload, self.rnti.get(), self.place.level.cces() * BITS_PER_CCE)
@@ -173,15 +188,8 @@ impl Finding {
         }
         let len = soft_bits.values.len() as f32;
         let is_flawless = evidence.bits > len - 0.3;
-        let lead = match addressee == Addressee::Unknown
-            && DOUBTFUL_MARGINS.contains(&margin)
-            && !is_flawless
-        {
-            true => {
-                f32::from(Rivals::of(verdict, soft_bits.values).lead()) * evidence.bits_per_unit
-            }
-            false => margin,
-        };
+        let is_doubtful =
+            addressee == Addressee::Unknown && DOUBTFUL_MARGINS.contains(&margin) && !is_flawless;
         let (rnti, payload) = (Rnti::new(verdict.mask)?, verdict.payload());
         Some(Self {
             rnti,
@@ -190,7 +198,8 @@ impl Finding {
             hypothesis,
             addressee,
             margin,
-            lead,
+            lead: margin,
+            doubt: is_doubtful.then_some(evidence.bits_per_unit),
             fills_its_place: evidence.bits > 0.85 * len && margin > CONVINCING_MARGIN,
         })
     }

@@ -1,11 +1,12 @@
 //! What a cell's other subframes say about an RNTI and a format.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use goshawk_lte::Rnti;
 
 use super::finding::{Addressee, Finding, LEVEL_COST};
-use crate::plan::{Catalogue, Sizes};
+use crate::plan::{Catalogue, HypothesisId, Sizes};
 
 /// How long, in subframes, an RNTI's activity and the rate of new RNTIs are averaged.
 const ACTIVITY_SUBFRAMES: f32 = 400.0;
@@ -41,6 +42,10 @@ const PRIOR_DCIS: f32 = 20.0;
 const REMEMBERED_DCIS: f32 = 2000.0;
 /// A size with this share of the DCIs is tried in the first pass.
 const IN_USE_SHARE: f32 = 0.02;
+/// A single DCI fades to this over some 6,000 others.
+const LEAST_SEEN: f32 = 0.05;
+/// An RNTI with this many recent DCIs is so likely that no rival code word can outweigh it.
+const BUSY_DCIS: f32 = 10.0;
 
 /// One distinct DCI that speaks for an RNTI.
 #[derive(Clone, Copy, Default)]
@@ -149,6 +154,7 @@ pub(super) struct History {
     returns: [Returns; 2],
     /// The subframe of the last sweep.
     aged: i64,
+    busy: Arc<[Rnti]>,
     /// By hypothesis.
     counts: Vec<f32>,
     total: f32,
@@ -161,6 +167,7 @@ impl History {
             newcomers: Activity { count: INITIAL_NEWCOMERS, subframe },
             returns: Default::default(),
             aged: subframe,
+            busy: Arc::default(),
             counts: vec![0.0; catalogue.hypotheses.len()],
             total: 0.0,
         }
@@ -262,6 +269,8 @@ impl History {
         self.records.retain(|_, record| {
             subframe - record.sighted.subframe.max(record.accepted.subframe) < FORGET_AFTER
         });
+        let busy = self.records.iter().filter(|(_, it)| it.accepted.at(subframe) > BUSY_DCIS);
+        self.busy = busy.map(|(&rnti, _)| rnti).collect();
         let kept = (REMEMBERED_DCIS / self.total).min(1.0);
         self.counts.iter_mut().for_each(|count| *count *= kept);
         self.total *= kept;
@@ -269,18 +278,17 @@ impl History {
 
     /// The UE-specific sizes that are common enough to try first.
     pub(super) fn sizes_in_use(&self, catalogue: &Catalogue) -> Sizes {
-        let share = |size: usize| -> f32 {
-            catalogue
-                .blind(size)
-                .filter(|(_, hypothesis)| !hypothesis.is_common_only())
-                .map(|(id, _)| self.share(catalogue, id))
-                .sum()
-        };
-        catalogue
-            .specific_sizes
-            .iter()
-            .filter(|&size| share(size) > IN_USE_SHARE + f32::EPSILON)
-            .collect()
+        sizes_above(catalogue, IN_USE_SHARE + f32::EPSILON, |id| self.share(catalogue, id))
+    }
+
+    /// The UE-specific sizes that have had a DCI lately.
+    pub(super) fn sizes_seen(&self, catalogue: &Catalogue) -> Sizes {
+        sizes_above(catalogue, LEAST_SEEN, |id| self.counts[id])
+    }
+
+    /// The RNTIs that were busy at the last sweep, in order.
+    pub(super) fn busy_rntis(&self) -> Arc<[Rnti]> {
+        Arc::clone(&self.busy)
     }
 
     fn newcomer_cost(&self, subframe: i64) -> f32 {
@@ -309,6 +317,14 @@ impl History {
         (self.counts[hypothesis] + PRIOR_DCIS * catalogue.hypotheses[hypothesis].initial_share)
             / (self.total + PRIOR_DCIS)
     }
+}
+
+/// The UE-specific sizes whose hypotheses add up to more than `least` of `weight`.
+fn sizes_above(catalogue: &Catalogue, least: f32, weight: impl Fn(HypothesisId) -> f32) -> Sizes {
+    let sum = |size: usize| -> f32 {
+        catalogue.blind(size).filter(|(_, it)| !it.is_common_only()).map(|(id, _)| weight(id)).sum()
+    };
+    catalogue.specific_sizes.iter().filter(|&size| sum(size) > least).collect()
 }
 
 fn fingerprint(finding: &Finding) -> u64 {

@@ -13,7 +13,7 @@ mod word;
 
 pub(crate) use evidence::SoftBits;
 pub(crate) use finding::Finding;
-pub(crate) use queue::{DecisionQueue, Header};
+pub(crate) use queue::{DecisionQueue, Experience, Header};
 pub(crate) use rivals::corrected;
 
 #[cfg(test)]

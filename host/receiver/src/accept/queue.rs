@@ -2,9 +2,10 @@
 
 use std::collections::VecDeque;
 use std::ops::Range;
+use std::sync::Arc;
 
 use goshawk_lte::pcfich::Cfi;
-use goshawk_lte::{SubframeKind, SubframeTime};
+use goshawk_lte::{Rnti, SubframeKind, SubframeTime};
 
 use super::finding::Finding;
 use super::history::History;
@@ -15,6 +16,8 @@ use crate::plan::{Settings, Sizes};
 /// Unless the caller asks otherwise, a DCI is accepted at odds of 2^7 to 1. Most are far beyond
 /// that. Only these count in the history, so that a lower threshold changes nothing about them.
 const USUAL_ODDS: f32 = 7.0;
+/// Until this many subframes are entered, no size counts as unseen.
+const FULL_SEARCH_SUBFRAMES: u64 = 100;
 
 /// What is reported of a subframe besides its DCIs.
 #[derive(Clone, Copy, Debug)]
@@ -33,7 +36,20 @@ impl Header {
     }
 }
 
+/// What a cell's DCIs so far say about where to spend the search.
+#[derive(Clone)]
+pub(crate) struct Experience {
+    /// The sizes to try first.
+    pub(crate) in_use: Sizes,
+    /// The sizes that the second pass never leaves out to save time.
+    pub(crate) seen: Sizes,
+    /// The RNTIs whose DCIs need no comparison with rival code words, in order.
+    pub(crate) busy: Arc<[Rnti]>,
+}
+
 pub(crate) struct DecisionQueue {
+    /// Subframes so far.
+    entered: u64,
     samples_per_subframe: f64,
     /// log2 of the odds that a DCI needs.
     least_odds: f32,
@@ -58,6 +74,7 @@ impl DecisionQueue {
         let samples_per_subframe = rate_hz * 1e-3;
         let now = (sample as f64 / samples_per_subframe) as i64;
         Self {
+            entered: 0,
             samples_per_subframe,
             least_odds: min_confidence
                 .map_or(USUAL_ODDS, |least| (least / (1.0 - least)).log2().min(USUAL_ODDS)),
@@ -70,11 +87,18 @@ impl DecisionQueue {
         }
     }
 
-    /// The sizes that the planner should try first.
-    pub(crate) fn sizes_in_use(&self, settings: &Settings) -> Sizes {
-        let sampled = settings.catalogue.sampled_sizes.iter();
-        let seen = sampled.filter(|&size| self.interpreter.has_seen(size));
-        self.history.sizes_in_use(&settings.catalogue).with(seen.collect())
+    pub(crate) fn experience(&self, settings: &Settings) -> Experience {
+        let catalogue = &settings.catalogue;
+        let sampled =
+            catalogue.sampled_sizes.iter().filter(|&size| self.interpreter.has_seen(size));
+        Experience {
+            in_use: self.history.sizes_in_use(catalogue).with(sampled.collect()),
+            seen: match self.entered < FULL_SEARCH_SUBFRAMES {
+                true => catalogue.specific_sizes.with(catalogue.sampled_sizes),
+                false => self.history.sizes_seen(catalogue).with(catalogue.configured_sizes()),
+            },
+            busy: self.history.busy_rntis(),
+        }
     }
 
     /// Takes the findings of the next subframe.
@@ -95,6 +119,7 @@ impl DecisionQueue {
             })
         });
         self.interpreter.observe(&catalogue.ue_hypotheses, header.subframe(), likely);
+        self.entered += 1;
         self.headers.push_back((header, findings.len()));
         self.findings.extend(findings);
     }

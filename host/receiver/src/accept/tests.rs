@@ -32,6 +32,7 @@ impl Bench {
             addressee: Addressee::Unknown,
             margin,
             lead,
+            doubt: None,
             fills_its_place: false,
         };
         let (time, kind) = (SubframeTime::default().after(ms), SubframeKind::Downlink);
@@ -122,4 +123,18 @@ fn a_gap_withdraws_subframes_on_both_sides_of_its_notice() {
     bench.queue.add_gap(2..4);
     (3..5).for_each(|ms| bench.enter(ms, &[(1000, 0, 60.0, 60.0)]));
     assert_eq!(bench.rntis(), [(0, 1000), (1, 1000), (4, 1000)]);
+}
+
+#[test]
+fn experience_names_the_busy_rntis_and_after_a_while_only_the_sizes_that_came() {
+    let mut bench = Bench::new(None);
+    assert!(bench.queue.experience(&bench.settings).seen.iter().count() > 15);
+    (0..300).for_each(|ms| {
+        bench.enter(ms, &[(1000, 0, 60.0, 60.0), (2000 + ms as u16, 2, 60.0, 60.0)])
+    });
+    bench.decide();
+    let experience = bench.queue.experience(&bench.settings);
+    assert!(
+        experience.seen.iter().eq([27]) && experience.busy.iter().map(|it| it.get()).eq([1000])
+    );
 }

@@ -47,15 +47,14 @@ pub(crate) struct Grids {
     pub(crate) elements: Vec<Iq>,
 }
 
-/// The power received on a CCE, in 256ths.
+/// The power on a CCE, in 256ths of the noise.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct CcePower {
-    /// Of the noise.
-    pub(crate) over_noise: u16,
-    /// Of a transmission at the power of the CRS.
-    pub(crate) over_nominal: u16,
+    pub(crate) received: u32,
+    /// What a transmission at the power of the CRS would add to the noise.
+    pub(crate) nominal: u32,
 }
 
 impl CcePower {
-    pub(crate) const ONE: u16 = 256;
+    pub(crate) const NOISE: u32 = 256;
 }

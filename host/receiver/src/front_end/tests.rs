@@ -65,7 +65,7 @@ fn either_route_gives_the_cfi_and_the_cces_that_were_sent() {
                     .dcis
                     .iter()
                     .any(|dci| (dci.cce..dci.cce + dci.level.cces()).contains(&cce));
-                assert_eq!(power.over_nominal > CcePower::ONE / 4, is_used, "{route:?}: {power:?}");
+                assert_eq!(power.received > power.nominal / 4, is_used, "{route:?}: {power:?}");
             }
         }
     }

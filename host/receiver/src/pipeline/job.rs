@@ -6,9 +6,9 @@ use std::sync::Arc;
 use goshawk_engine::{Batch, BatchError, Candidate, Decoded, Verdict};
 use goshawk_lte::{AggregationLevel, BITS_PER_CCE};
 
-use crate::accept::{Finding, Header, SoftBits, corrected};
+use crate::accept::{Experience, Finding, Header, SoftBits, corrected};
 use crate::front_end::{CellId, CellStep, Control, Demodulated, Grids, KnownBits};
-use crate::plan::{CellPlan, Occupancy, PdcchPlan, SetPlan, Sizes, SubframePlan};
+use crate::plan::{CellPlan, Occupancy, PdcchPlan, SetPlan, SubframePlan};
 
 /// Which of its two batches a subframe is in.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -40,7 +40,7 @@ pub(super) struct Job {
     pub(super) known_bits: Option<Vec<KnownBits>>,
     plan: Arc<CellPlan>,
     pdcch: Arc<PdcchPlan>,
-    in_use: Sizes,
+    experience: Experience,
     occupancy: Occupancy,
     grids: Grids,
     runs: Vec<Run>,
@@ -55,7 +55,7 @@ impl Job {
     /// Plans the first pass. `None` if the subframe has no control region.
     pub(super) fn new(
         cell: &CellStep,
-        (plan, in_use, is_cancelled): (Arc<CellPlan>, Sizes, bool),
+        (plan, experience, is_cancelled): (Arc<CellPlan>, Experience, bool),
         Demodulated { observation, control }: Demodulated,
     ) -> Option<Self> {
         let Control { crs_end_early, signalled, cce_powers, grids } = control?;
@@ -67,7 +67,12 @@ impl Job {
             plan.subframe(time, crs_end_early, signalled)?;
         let (occupancy, mut candidates, mut runs) =
             (Occupancy::of(&cce_powers), Vec::new(), Vec::new());
-        pdcch.first_candidates(&plan.settings.catalogue, in_use, occupancy, &mut candidates);
+        pdcch.first_candidates(
+            &plan.settings.catalogue,
+            experience.in_use,
+            occupancy,
+            &mut candidates,
+        );
         if !candidates.is_empty() {
             runs.push(Run {
                 spdcch: None,
@@ -98,7 +103,7 @@ impl Job {
             known_bits: is_cancelled.then(Vec::new),
             plan,
             pdcch,
-            in_use,
+            experience,
             occupancy,
             grids,
             runs,
@@ -145,6 +150,7 @@ impl Job {
                 .verdicts
                 .partition_point(|it| (it.candidate as usize) < self.first_candidate + index)
         };
+        let mut doubtful = Vec::new();
         for run in &self.runs {
             let nats_per_unit = self.grids.packed[run.grid].nats_per_unit;
             // Higher levels come first, so the parts of a clear DCI need no look.
@@ -159,11 +165,15 @@ impl Job {
                 if filled >> cce & 1 == 1 {
                     continue;
                 }
-                for finding in self
-                    .read(run, cce, verdict, SoftBits { values, nats_per_unit })
-                    .into_iter()
-                    .flatten()
+                let soft_bits = SoftBits { values, nats_per_unit };
+                for (finding, verdict) in
+                    self.read(run, cce, verdict, soft_bits).into_iter().flatten()
                 {
+                    if finding.is_doubtful()
+                        && self.experience.busy.binary_search(&finding.rnti).is_err()
+                    {
+                        doubtful.push((finding, verdict, soft_bits));
+                    }
                     filled |=
                         if finding.fills_its_place { finding.place.footprint.cces() } else { 0 };
                     self.findings.push(finding);
@@ -171,6 +181,11 @@ impl Job {
             }
         }
         Finding::drop_shadows(&mut self.findings);
+        for (finding, verdict, soft_bits) in doubtful {
+            if let Some(kept) = self.findings.iter_mut().find(|it| **it == finding) {
+                kept.weigh_rivals(&verdict, soft_bits);
+            }
+        }
         if self.pass == Pass::First {
             let explained = self.note_known_bits();
             self.plan_second_pass(decoded, explained);
@@ -184,7 +199,7 @@ impl Job {
         cce: usize,
         verdict: &Verdict,
         soft_bits: SoftBits<'_>,
-    ) -> [Option<Finding>; 2] {
+    ) -> [Option<(Finding, Verdict)>; 2] {
         let settings = &self.plan.settings;
         let find = |verdict: &Verdict| match &run.spdcch {
             None => Finding::on_pdcch(
@@ -210,7 +225,7 @@ impl Job {
                 corrected(verdict, soft_bits, settings.ues[set.ue].config().c_rnti.into_iter())
             }
         };
-        [find(verdict), corrected.as_ref().and_then(find)]
+        [Some(*verdict), corrected].map(|verdict| Some((find(&verdict?)?, verdict?)))
     }
 
     /// Returns the CCEs of the convincing findings, as bits.
@@ -235,8 +250,12 @@ impl Job {
                 return false;
             }
             let catalogue = &self.plan.settings.catalogue;
+            let (time, Experience { in_use, seen, .. }) = (self.header.time, &self.experience);
+            let rest = catalogue.second_pass_sizes(time).without(*in_use);
+            // The rarest sizes come only now and then anyway.
+            let optional = rest.without(*seen).without(catalogue.sampled_sizes);
             self.pdcch.second_candidates(
-                catalogue.second_pass_sizes(self.header.time).without(self.in_use),
+                (rest.without(optional), optional, time.index() + time.sfn()),
                 self.occupancy,
                 explained,
                 &mut self.candidates,

@@ -115,6 +115,14 @@ impl Catalogue {
         self.specific_sizes.with(self.sampled_sizes.iter().filter(is_due).collect())
     }
 
+    /// The sizes of the configured UEs that are looked for under any RNTI.
+    pub(crate) fn configured_sizes(&self) -> Sizes {
+        self.specific_sizes
+            .iter()
+            .filter(|&size| self.blind(size).any(|(_, it)| it.ue.is_some()))
+            .collect()
+    }
+
     /// The hypothesis under which `payload` is an SPS release, if there is one.
     pub(crate) fn sps_release(&self, payload: Payload) -> Option<HypothesisId> {
         // In formats 0 and 1A these lie in its run of ones, with a carrier indicator or without.

@@ -3,6 +3,7 @@
 mod catalogue;
 mod cell;
 mod mapping;
+mod occupancy;
 mod pdcch;
 mod place;
 mod settings;
@@ -10,7 +11,8 @@ mod spdcch;
 
 pub(crate) use catalogue::{Catalogue, HypothesisId, Sizes};
 pub(crate) use cell::{CellPlan, SubframePlan};
-pub(crate) use pdcch::{Occupancy, PdcchPlan};
+pub(crate) use occupancy::Occupancy;
+pub(crate) use pdcch::PdcchPlan;
 pub(crate) use place::Place;
 pub(crate) use settings::Settings;
 pub(crate) use spdcch::SetPlan;

@@ -13,10 +13,15 @@ use goshawk_lte::{
 
 use super::catalogue::{Catalogue, HypothesisId, Sizes};
 use super::mapping::{candidate, re_map};
+use super::occupancy::Occupancy;
 use super::place::Place;
 use super::settings::Settings;
-use crate::front_end::{CcePower, ControlMap};
+use crate::front_end::ControlMap;
 use crate::signal::COMB_OFFSETS;
+
+/// About this many candidates in a subframe go to sizes that the cell has not shown. That is all of
+/// them unless filler or interference leaves power on many CCEs.
+const OPTIONAL_CANDIDATES: usize = 150;
 
 /// A DCI that a configured UE looks for.
 pub(crate) struct Expected {
@@ -40,26 +45,6 @@ pub(crate) struct PdcchPlan {
     expected: Vec<Expected>,
     /// Every aligned place, highest level first, with the sizes that configured UEs expect there.
     places: Vec<(Place, Sizes)>,
-}
-
-/// The CCEs that are too weak for a DCI, as bits.
-#[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Occupancy {
-    /// Within 3 dB of the noise and 6 dB under the nominal power: too weak for levels 1 and 2.
-    quiet: u128,
-    /// Within 3 dB of the noise and 12 dB under the nominal power: empty.
-    silent: u128,
-}
-
-impl Occupancy {
-    pub(crate) fn of(powers: &[CcePower]) -> Self {
-        let under = |nominal: u16| {
-            let is_under =
-                |it: &CcePower| it.over_noise < 2 * CcePower::ONE && it.over_nominal < nominal;
-            powers.iter().rev().fold(0, |cces, power| cces << 1 | u128::from(is_under(power)))
-        };
-        Self { quiet: under(CcePower::ONE / 4), silent: under(CcePower::ONE / 16) }
-    }
 }
 
 impl PdcchPlan {
@@ -133,38 +118,35 @@ impl PdcchPlan {
         out: &mut Vec<Candidate>,
     ) {
         for (place, expected) in &self.places {
-            let too_weak = if place.level <= AggregationLevel::L2 {
-                occupancy.quiet
-            } else {
-                occupancy.silent
-            };
-            let mut sizes = *expected;
-            if place.footprint.cces() & too_weak == 0 {
+            let mut sizes = Sizes::default();
+            if !occupancy.is_too_weak(place) {
                 let is_common = search_space::is_common(place.cce, place.level, self.cces());
-                sizes = sizes.with(in_use).with(if is_common {
-                    catalogue.common_sizes
-                } else {
-                    Sizes::default()
-                });
+                sizes = if is_common { in_use.with(catalogue.common_sizes) } else { in_use };
             }
-            push(place, sizes, out);
+            push(place, sizes.with(*expected), out);
         }
     }
 
-    /// The second pass: the `rest` of the sizes, where there is power that the first left unexplained.
+    /// The second pass, where there is power that the first left unexplained: the sizes that are
+    /// `due`, and as many `optional` ones as [`OPTIONAL_CANDIDATES`] allows, from the `turn`-th on.
     pub(crate) fn second_candidates(
         &self,
-        rest: Sizes,
+        (due, optional, turn): (Sizes, Sizes, usize),
         occupancy: Occupancy,
         explained: u128,
         out: &mut Vec<Candidate>,
     ) {
-        for (place, expected) in self
-            .places
-            .iter()
-            .filter(|(place, _)| place.footprint.cces() & (explained | occupancy.quiet) == 0)
-        {
-            push(place, rest.without(*expected), out);
+        let is_open = |(place, _): &&(Place, Sizes)| {
+            place.footprint.cces() & explained == 0 && !occupancy.is_quiet(place)
+        };
+        let open: Vec<_> = self.places.iter().filter(is_open).collect();
+        let (all, taken) =
+            (optional.iter().count(), OPTIONAL_CANDIDATES.div_ceil(open.len().max(1)));
+        let in_turn =
+            optional.iter().chain(optional.iter()).skip(turn % all.max(1)).take(taken.min(all));
+        let sizes = due.with(in_turn.collect());
+        for (place, expected) in open {
+            push(place, sizes.without(*expected), out);
         }
     }
 }

@@ -16,11 +16,12 @@ fn subframe(plan: &CellPlan, number: usize, crs_end_early: bool, cfi: usize) -> 
     plan.subframe(SubframeTime::new(0, number).unwrap(), crs_end_early, Cfi::ALL[cfi - 1]).unwrap()
 }
 
-/// 84 CCEs at the noise level, but for those in `used`.
-fn occupancy(used: std::ops::Range<usize>, over_nominal: u16) -> Occupancy {
-    let power = |cce| match used.contains(&cce) {
-        true => CcePower { over_noise: 100 * CcePower::ONE, over_nominal: CcePower::ONE },
-        false => CcePower { over_noise: CcePower::ONE, over_nominal },
+/// 84 CCEs with the noise alone, but for those in `used`, in a cell at an SNR of `snr`.
+fn occupancy(used: std::ops::Range<usize>, snr: u32) -> Occupancy {
+    let nominal = snr * CcePower::NOISE;
+    let power = |cce| CcePower {
+        received: CcePower::NOISE + nominal * u32::from(used.contains(&cce)),
+        nominal,
     };
     Occupancy::of(&(0..84).map(power).collect::<Vec<_>>())
 }
@@ -43,33 +44,41 @@ fn a_20_mhz_cell_has_17_50_or_84_cces() {
 
 #[test]
 fn the_first_pass_tries_the_sizes_in_use_where_every_cce_has_power() {
-    let (plan, mut candidates) = (cell_plan(""), Vec::new());
-    let (pdcch, in_use) = (subframe(&plan, 0, false, 3).pdcch, Sizes::from_iter([28]));
-    pdcch.first_candidates(&plan.settings.catalogue, in_use, occupancy(40..43, 2), &mut candidates);
-    assert_eq!(places(&candidates), [(40, 2, 28), (40, 1, 28), (41, 1, 28), (42, 1, 28)]);
+    let plan = cell_plan("");
+    let first = |occupancy: Occupancy| {
+        let (pdcch, mut candidates) = (subframe(&plan, 0, false, 3).pdcch, Vec::new());
+        pdcch.first_candidates(
+            &plan.settings.catalogue,
+            Sizes::from_iter([28, 51]),
+            occupancy,
+            &mut candidates,
+        );
+        places(&candidates)
+    };
+    assert_eq!(first(occupancy(41..42, 100)), [(41, 1, 28), (41, 1, 51)]);
 
     // 9 dB under the CRS, a DCI can still hide in the noise at levels 4 and 8.
-    candidates.clear();
-    pdcch.first_candidates(&plan.settings.catalogue, in_use, occupancy(0..0, 32), &mut candidates);
-    assert!(places(&candidates).iter().all(|&(_, level, _)| level >= 4));
-    assert!(
-        [(0, 8, 15), (12, 4, 15), (72, 8, 28)].iter().all(|it| places(&candidates).contains(it))
-    );
-    assert!(!places(&candidates).contains(&(16, 4, 15)), "format 1C is in the common space alone");
+    let hidden = first(occupancy(0..0, 8));
+    assert!(hidden.iter().all(|&(_, level, _)| level >= 4));
+    assert!([(0, 8, 15), (12, 4, 15), (72, 8, 51)].iter().all(|it| hidden.contains(it)));
+    assert!(!hidden.contains(&(16, 4, 15)), "format 1C is in the common space alone");
 }
 
 #[test]
-fn the_second_pass_tries_the_other_sizes_where_power_is_unexplained() {
-    let (plan, mut candidates) = (cell_plan(""), Vec::new());
-    let (pdcch, in_use) = (subframe(&plan, 0, false, 3).pdcch, Sizes::from_iter([28]));
-    pdcch.second_candidates(
-        plan.settings.catalogue.second_pass_sizes(SubframeTime::default()).without(in_use),
-        occupancy(40..43, 2),
-        0b11 << 40,
-        &mut candidates,
+fn the_second_pass_tries_all_other_sizes_on_a_few_cces_and_takes_turns_on_many() {
+    let (pdcch, optional) = (subframe(&cell_plan(""), 0, false, 3).pdcch, Sizes::from_iter(30..45));
+    let second = |used, turn| {
+        let (sizes, mut candidates) = ((Sizes::from_iter([50]), optional, turn), Vec::new());
+        pdcch.second_candidates(sizes, occupancy(used, 100), 0b11 << 40, &mut candidates);
+        places(&candidates)
+    };
+    assert!(second(40..43, 7).into_iter().eq((30..45).chain([50]).map(|size| (42, 1, size))));
+
+    let sizes = |turn| second(0..84, turn).into_iter().map(|(.., size)| usize::from(size));
+    assert!(
+        (0..15).all(|turn| sizes(turn).count() < 2 * 157 && sizes(turn).any(|size| size == 50))
     );
-    assert!(places(&candidates).contains(&(42, 1, 51)));
-    assert!(places(&candidates).iter().all(|&(cce, _, size)| cce == 42 && size != 28));
+    assert_eq!((0..15).flat_map(sizes).collect::<Sizes>(), optional.with(Sizes::from_iter([50])));
 }
 
 #[test]

@@ -10,9 +10,9 @@ use goshawk_lte::{Pci, SettingError};
 use super::directory::Directory;
 use super::record::{Dwell, Record, State};
 use super::review::Upset;
-use crate::accept::{DecisionQueue, Finding, Header};
+use crate::accept::{DecisionQueue, Experience, Finding, Header};
 use crate::front_end::{CellId, Keep, KnownBits, Observation, Rebuild};
-use crate::plan::{CellPlan, Settings, Sizes};
+use crate::plan::{CellPlan, Settings};
 use crate::search::Detection;
 use crate::{CellInfo, Error, Gap, Options};
 
@@ -206,17 +206,17 @@ impl<'a> Registry<'a> {
         self.records.iter().map(Record::entered_until).min().unwrap_or(i64::MAX)
     }
 
-    /// Notes that the subframes at `samples` go to the engine. Returns their cell's maps, the sizes
-    /// to try first, and whether their bits are wanted for cancellation.
+    /// Notes that the subframes at `samples` go to the engine. Returns their cell's maps and its
+    /// experience, and whether their bits are wanted for cancellation.
     pub(crate) fn start_decoding(
         &mut self,
         id: CellId,
         samples: impl Iterator<Item = i64>,
-    ) -> Option<(Arc<CellPlan>, Sizes, bool)> {
+    ) -> Option<(Arc<CellPlan>, Experience, bool)> {
         let record = self.record(id)?;
         record.in_engine[0].extend(samples);
-        let in_use = record.decisions.sizes_in_use(&record.plan.settings);
-        Some((Arc::clone(&record.plan), in_use, record.keep != Keep::Nothing))
+        let experience = record.decisions.experience(&record.plan.settings);
+        Some((Arc::clone(&record.plan), experience, record.keep != Keep::Nothing))
     }
 
     /// Notes the first pass of a cell's oldest subframe, with its bits if they are wanted.

@@ -65,15 +65,12 @@ pub(super) fn cce_powers(estimator: &Estimator<'_>, control: &ControlMap) -> Vec
             nominal.extend_from_slice(estimator.powers(symbol).1);
         }
         let noise = (RES_PER_CCE * estimator.antennas()) as f32;
+        let in_units = |power: f32| (power * CcePower::NOISE as f32 / noise) as u32;
         let regs = control.map.entries().as_chunks::<4>().0.chunks(REGS_PER_CCE);
         let cces = regs.zip(control.reg_triples.chunks(REGS_PER_CCE)).map(|(regs, triples)| {
             let of_reg = regs.iter().map(|reg| reg.iter().map(|re| power[re.index()]).sum::<f32>());
-            let received = f32::from(CcePower::ONE) * of_reg.sum::<f32>();
             let nominal: f32 = triples.iter().map(|&triple| nominal[usize::from(triple)]).sum();
-            CcePower {
-                over_noise: (received / noise) as u16,
-                over_nominal: (received / (4.0 * nominal)) as u16,
-            }
+            CcePower { received: in_units(of_reg.sum()), nominal: in_units(4.0 * nominal) }
         });
         cces.collect()
     })
