@@ -5,7 +5,7 @@ use std::io::Write;
 use goshawk_lte::dci::{Direction, Field, Format, Grant};
 use goshawk_receiver::Dci;
 
-use super::rows::Place;
+use super::rows::RowPrefix;
 use super::value::{Fixed, Value, unix_time_s};
 
 /// The number in the `format` column; FALCON knows no other formats.
@@ -17,7 +17,7 @@ pub(super) fn format_number(format: Format) -> Option<u32> {
 }
 
 /// `origin_s` is the Unix time of the first sample.
-pub(super) fn dci(out: &mut Vec<u8>, at: Place<'_>, dci: &Dci<'_>, grant: &Grant) {
+pub(super) fn dci(out: &mut Vec<u8>, at: RowPrefix<'_>, dci: &Dci<'_>, grant: &Grant) {
     let Some(format) = format_number(dci.layout.format()) else { return };
     let (time, is_downlink) = (at.subframe.time, grant.direction == Direction::Downlink);
     let has_two_blocks = matches!(dci.layout.format(), Format::F2 | Format::F2A | Format::F2B);

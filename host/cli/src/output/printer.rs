@@ -8,7 +8,7 @@ use goshawk_receiver::{CellInfo, Dci, Event, Gap, StreamInfo, Subframe};
 
 use super::load::Load;
 use super::record::{Csv, Json};
-use super::rows::{self, Place};
+use super::rows::{self, RowPrefix};
 use super::summary::{self, Totals};
 use super::{Format, carrier, falcon, procedures, table};
 
@@ -151,28 +151,28 @@ impl<'a> Printer<'a> {
             self.arrange_for_falcon(subframe.dcis);
         }
         let time_s = subframe.sample as f64 / self.input.rate_hz;
-        let place = Place { subframe, key: &self.cells[entry].0.key, time_s };
+        let prefix = RowPrefix { subframe, key: &self.cells[entry].0.key, time_s };
         if self.selection.subframes {
             match self.format {
-                Format::Table => table::subframe(out, place, &load),
-                Format::Jsonl => rows::subframe(&mut Json::new(out), place, &load),
-                Format::Csv => rows::subframe(&mut Csv::new(out, &self.csv_columns), place, &load),
+                Format::Table => table::subframe(out, prefix, &load),
+                Format::Jsonl => rows::subframe(&mut Json::new(out), prefix, &load),
+                Format::Csv => rows::subframe(&mut Csv::new(out, &self.csv_columns), prefix, &load),
                 Format::Falcon => {}
             }
         }
         for (index, notes) in &self.chosen {
             let dci = &subframe.dcis[*index];
             match (self.format, &dci.settings) {
-                (Format::Table, Some(settings)) => table::ue(out, place, dci.rnti, settings),
+                (Format::Table, Some(settings)) => table::ue(out, prefix, dci.rnti, settings),
                 (Format::Jsonl, Some(settings)) => {
-                    rows::ue(&mut Json::new(out), place, dci.rnti, settings)
+                    rows::ue(&mut Json::new(out), prefix, dci.rnti, settings)
                 }
                 (Format::Csv, Some(settings)) => {
-                    rows::ue(&mut Csv::new(out, &self.csv_columns), place, dci.rnti, settings)
+                    rows::ue(&mut Csv::new(out, &self.csv_columns), prefix, dci.rnti, settings)
                 }
                 (Format::Falcon, _) | (_, None) => {}
             }
-            self.dci(place, dci, notes, out);
+            self.dci(prefix, dci, notes, out);
         }
     }
 
@@ -212,12 +212,14 @@ impl<'a> Printer<'a> {
         self.chosen.sort_by_key(|&(index, _)| dcis[index].layout.format().is_uplink());
     }
 
-    fn dci(&self, place: Place<'_>, dci: &Dci<'_>, notes: &Notes, out: &mut Vec<u8>) {
+    fn dci(&self, prefix: RowPrefix<'_>, dci: &Dci<'_>, notes: &Notes, out: &mut Vec<u8>) {
         match (self.format, &dci.grant) {
-            (Format::Table, _) => table::dci(out, place, dci, notes),
-            (Format::Jsonl, _) => rows::dci(&mut Json::new(out), place, dci, notes),
-            (Format::Csv, _) => rows::dci(&mut Csv::new(out, &self.csv_columns), place, dci, notes),
-            (Format::Falcon, Some(grant)) => falcon::dci(out, place, dci, grant),
+            (Format::Table, _) => table::dci(out, prefix, dci, notes),
+            (Format::Jsonl, _) => rows::dci(&mut Json::new(out), prefix, dci, notes),
+            (Format::Csv, _) => {
+                rows::dci(&mut Csv::new(out, &self.csv_columns), prefix, dci, notes)
+            }
+            (Format::Falcon, Some(grant)) => falcon::dci(out, prefix, dci, grant),
             (Format::Falcon, None) => {}
         }
     }

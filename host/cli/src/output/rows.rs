@@ -55,7 +55,7 @@ pub(super) fn trace_columns(has_subframes: bool) -> Vec<&'static str> {
 
 /// A subframe, with what each of its rows begins with.
 #[derive(Clone, Copy)]
-pub(super) struct Place<'a> {
+pub(super) struct RowPrefix<'a> {
     pub(super) subframe: &'a Subframe<'a>,
     pub(super) key: &'a str,
     pub(super) time_s: f64,
@@ -96,10 +96,10 @@ pub(super) fn gap(row: &mut impl Record, gap: &Gap, input: &StreamInfo) {
     row.end();
 }
 
-pub(super) fn subframe(row: &mut impl Record, place: Place<'_>, load: &Load) {
-    begin_in_subframe(row, "subframe", place);
-    row.put("kind", kind_name(place.subframe.kind));
-    row.put("snr_db", Fixed(place.subframe.snr_db.into(), 1));
+pub(super) fn subframe(row: &mut impl Record, prefix: RowPrefix<'_>, load: &Load) {
+    begin_in_subframe(row, "subframe", prefix);
+    row.put("kind", kind_name(prefix.subframe.kind));
+    row.put("snr_db", Fixed(prefix.subframe.snr_db.into(), 1));
     row.put("dcis", load.dcis);
     row.put("cces_used", load.cces);
     row.put("dl_prbs", load.prbs[0].len());
@@ -111,8 +111,8 @@ pub(super) fn subframe(row: &mut impl Record, place: Place<'_>, load: &Load) {
     row.end();
 }
 
-pub(super) fn ue(row: &mut impl Record, place: Place<'_>, rnti: Rnti, settings: &UeSettings) {
-    begin_at(row, "ue", place);
+pub(super) fn ue(row: &mut impl Record, prefix: RowPrefix<'_>, rnti: Rnti, settings: &UeSettings) {
+    begin_at(row, "ue", prefix);
     row.put("rnti", rnti.get());
     put_settings(row, settings);
     row.end();
@@ -130,15 +130,15 @@ pub(super) fn put_settings(row: &mut impl Record, settings: &UeSettings) {
     row.put("uplink", settings.has_uplink);
 }
 
-pub(super) fn dci(row: &mut impl Record, place: Place<'_>, dci: &Dci<'_>, notes: &Notes) {
-    begin_in_subframe(row, "dci", place);
+pub(super) fn dci(row: &mut impl Record, prefix: RowPrefix<'_>, dci: &Dci<'_>, notes: &Notes) {
+    begin_in_subframe(row, "dci", prefix);
     row.put("channel", channel_name(dci.channel));
     row.put("stti", dci.stti);
     if let Channel::Spdcch { set } = dci.channel {
         row.put("spdcch_set", set);
     }
     row.put("rnti", dci.rnti.get());
-    row.put("rnti_type", rnti_type(dci, place.subframe.cell.cell.duplex));
+    row.put("rnti_type", rnti_type(dci, prefix.subframe.cell.cell.duplex));
     row.put("format", dci.layout.format().name());
     row.put("alternatives", List(dci.alternatives.iter().map(|format| format.name())));
     row.put("cce", dci.cce);
@@ -194,19 +194,19 @@ fn begin(
     row.put("time_s", Fixed(sample as f64 / input.rate_hz, 6));
 }
 
-fn begin_in_subframe(row: &mut impl Record, kind: &str, place: Place<'_>) {
-    begin_at(row, kind, place);
-    row.put("cfi", place.subframe.cfi.get());
-    row.put("n_cce", place.subframe.cces);
+fn begin_in_subframe(row: &mut impl Record, kind: &str, prefix: RowPrefix<'_>) {
+    begin_at(row, kind, prefix);
+    row.put("cfi", prefix.subframe.cfi.get());
+    row.put("n_cce", prefix.subframe.cces);
 }
 
-fn begin_at(row: &mut impl Record, kind: &str, place: Place<'_>) {
-    let subframe = place.subframe;
+fn begin_at(row: &mut impl Record, kind: &str, prefix: RowPrefix<'_>) {
+    let subframe = prefix.subframe;
     row.put("type", kind);
-    row.put("cell", place.key);
+    row.put("cell", prefix.key);
     row.put("pci", subframe.cell.cell.pci.get());
     row.put("sample", subframe.sample);
-    row.put("time_s", Fixed(place.time_s, 6));
+    row.put("time_s", Fixed(prefix.time_s, 6));
     row.put("sfn", subframe.time.sfn());
     row.put("subframe", subframe.time.subframe());
 }

@@ -9,7 +9,7 @@ use goshawk_receiver::{CellInfo, Channel, Dci, Gap, StreamInfo, UeSettings};
 use super::carrier;
 use super::load::Load;
 use super::record::{Pairs, Record};
-use super::rows::{self, Place};
+use super::rows::{self, RowPrefix};
 use super::value::{Fixed, List, Value};
 
 /// The heading and width of each column; the PRBs follow the last.
@@ -49,11 +49,11 @@ impl Line<'_> {
         self.column += 1;
     }
 
-    fn put_place(&mut self, place: Place<'_>) {
-        self.put(Fixed(place.time_s, 4));
-        self.put(place.key);
-        self.put(Fixed(place.subframe.time.index() as f64 / 10.0, 1));
-        self.put(place.subframe.cfi.get());
+    fn put_prefix(&mut self, prefix: RowPrefix<'_>) {
+        self.put(Fixed(prefix.time_s, 4));
+        self.put(prefix.key);
+        self.put(Fixed(prefix.subframe.time.index() as f64 / 10.0, 1));
+        self.put(prefix.subframe.cfi.get());
     }
 }
 
@@ -65,16 +65,16 @@ pub(super) fn header(out: &mut Vec<u8>) {
     " PRBs\n".plain(out);
 }
 
-pub(super) fn dci(out: &mut Vec<u8>, place: Place<'_>, dci: &Dci<'_>, notes: &Notes) {
+pub(super) fn dci(out: &mut Vec<u8>, prefix: RowPrefix<'_>, dci: &Dci<'_>, notes: &Notes) {
     let grant = dci.grant.as_ref();
     let mut line = Line { out, column: 0 };
-    line.put_place(place);
+    line.put_prefix(prefix);
     line.put_with(|out| {
         "0x".plain(out);
         let digit = |shift: u16| b"0123456789ABCDEF"[usize::from(dci.rnti.get() >> shift & 15)];
         out.extend([12, 8, 4, 0].map(digit));
     });
-    line.put(rows::rnti_type(dci, place.subframe.cell.cell.duplex));
+    line.put(rows::rnti_type(dci, prefix.subframe.cell.cell.duplex));
     line.put_with(|out| {
         if dci.channel == Channel::Pdcch { "PDCCH" } else { "SPDCCH" }.plain(out);
         dci.stti.map(|_| "/").plain(out);
@@ -109,21 +109,21 @@ pub(super) fn dci(out: &mut Vec<u8>, place: Place<'_>, dci: &Dci<'_>, notes: &No
     out.push(b'\n');
 }
 
-pub(super) fn subframe(out: &mut Vec<u8>, place: Place<'_>, load: &Load) {
+pub(super) fn subframe(out: &mut Vec<u8>, prefix: RowPrefix<'_>, load: &Load) {
     let start = out.len();
-    Line { out, column: 0 }.put_place(place);
+    Line { out, column: 0 }.put_prefix(prefix);
     if out[start] == b' ' {
         out[start] = b'#';
     } else {
         out.insert(start, b'#');
     }
     let [down, up] = load.prbs.map(|prbs| prbs.len());
-    let (dcis, used, cces) = (load.dcis, load.cces, place.subframe.cces);
+    let (dcis, used, cces) = (load.dcis, load.cces, prefix.subframe.cces);
     let _ = writeln!(out, "DCIs {dcis}, CCEs {used} of {cces}, PRBs {down} down and {up} up");
 }
 
-pub(super) fn ue(out: &mut Vec<u8>, place: Place<'_>, rnti: Rnti, settings: &UeSettings) {
-    let _ = write!(out, "# UE {rnti} in cell {}:", place.key);
+pub(super) fn ue(out: &mut Vec<u8>, prefix: RowPrefix<'_>, rnti: Rnti, settings: &UeSettings) {
+    let _ = write!(out, "# UE {rnti} in cell {}:", prefix.key);
     let mut pairs = Pairs(out);
     rows::put_settings(&mut pairs, settings);
     pairs.end();

@@ -11,7 +11,7 @@ use super::{Entry, Row, Subject, dcis};
 
 /// What the DCIs of one row share, in the order of sorting.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-struct Place {
+struct RowKey {
     slot: usize,
     ue_specific: bool,
     carrier_indicator: Option<usize>,
@@ -30,7 +30,7 @@ impl Subject<'_> {
         };
         let subframe = Subframe { time: self.scene.time, kind: self.scene.kind, pdcch_symbols };
         let (ue, n_cce) = (self.ue, region.cces());
-        let mut places = BTreeMap::<Place, Vec<(&Layout, Vec<Rnti>)>>::new();
+        let mut by_key = BTreeMap::<RowKey, Vec<(&Layout, Vec<Rnti>)>>::new();
         for (slot, overridden, candidates) in [
             (0, false, ue.pdcch_candidates(c_rnti, subframe, n_cce)),
             (0, true, ue.overridden_candidates(c_rnti, subframe, n_cce)),
@@ -38,25 +38,25 @@ impl Subject<'_> {
         ] {
             for PdcchCandidate { cce, level, layout, rnti, carrier_indicator, .. } in candidates {
                 let ue_specific = layout.space() != Space::Common;
-                let place = Place { slot, ue_specific, carrier_indicator, level, cce, overridden };
-                let dcis = places.entry(place).or_default();
+                let key = RowKey { slot, ue_specific, carrier_indicator, level, cce, overridden };
+                let dcis = by_key.entry(key).or_default();
                 match dcis.iter_mut().find(|(known, _)| *known == layout) {
                     Some((_, rntis)) => rntis.push(rnti),
                     None => dcis.push((layout, vec![rnti])),
                 }
             }
         }
-        places.iter().map(|(&place, found)| self.pdcch_row(&region, place, found)).collect()
+        by_key.iter().map(|(&key, found)| self.pdcch_row(&region, key, found)).collect()
     }
 
     fn pdcch_row(
         &self,
         region: &ControlRegion,
-        place: Place,
+        key: RowKey,
         found: &[(&Layout, Vec<Rnti>)],
     ) -> Row {
-        let cces = place.cce..place.cce + place.level.cces();
-        let first_symbol = place.slot * self.scene.cell.cp.symbols_per_slot();
+        let cces = key.cce..key.cce + key.level.cces();
+        let first_symbol = key.slot * self.scene.cell.cp.symbols_per_slot();
         let res = region.pdcch()[RES_PER_CCE * cces.start..RES_PER_CCE * cces.end].iter();
         let res =
             res.map(|re| Re::new(first_symbol + usize::from(re.symbol), re.subcarrier.into()));
@@ -64,15 +64,15 @@ impl Subject<'_> {
         rntis.sort_unstable();
         rntis.dedup();
         self.row("pdcch")
-            .with("slot", place.slot)
-            .with("space", if place.ue_specific { "ue" } else { "common" })
-            .with("carrier_indicator", place.carrier_indicator)
-            .with("al", place.level.cces())
-            .with("cce", place.cce)
+            .with("slot", key.slot)
+            .with("space", if key.ue_specific { "ue" } else { "common" })
+            .with("carrier_indicator", key.carrier_indicator)
+            .with("al", key.level.cces())
+            .with("cce", key.cce)
             .with("cces", Entry::numbers(cces))
             .with("dcis", dcis(found))
             .with("rntis", Entry::list(rntis.into_iter().map(Entry::from)))
-            .with("overridden", flag(place.overridden))
+            .with("overridden", flag(key.overridden))
             .with("res", self.re_indices(res))
     }
 }

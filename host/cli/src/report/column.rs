@@ -48,14 +48,14 @@ impl Column {
 
 /// Who used each PRB or CCE during a column, and how often.
 #[derive(Default)]
-pub(super) struct Strip(Vec<Place>);
+pub(super) struct Strip(Vec<MajorityVote>);
 
 impl Strip {
     /// Gives `rnti` the places whose bits are set in `mask`, for one subframe.
     pub(super) fn claim(&mut self, mut mask: u128, rnti: u16) {
         self.grow((u128::BITS - mask.leading_zeros()) as usize);
         while mask != 0 {
-            self.0[mask.trailing_zeros() as usize].absorb(Place { rnti, lead: 1, uses: 1 });
+            self.0[mask.trailing_zeros() as usize].absorb(MajorityVote { rnti, lead: 1, uses: 1 });
             mask &= mask - 1;
         }
     }
@@ -67,7 +67,7 @@ impl Strip {
 
     fn grow(&mut self, places: usize) {
         if self.0.len() < places {
-            self.0.resize(places, Place::default());
+            self.0.resize(places, MajorityVote::default());
         }
     }
 }
@@ -89,13 +89,13 @@ impl Serialize for Strip {
 
 /// Boyer and Moore's vote: in constant space it keeps the RNTI with most of the uses, if one has.
 #[derive(Clone, Copy, Default)]
-struct Place {
+struct MajorityVote {
     rnti: u16,
     lead: u32,
     uses: u32,
 }
 
-impl Place {
+impl MajorityVote {
     fn absorb(&mut self, other: Self) {
         self.uses = self.uses.saturating_add(other.uses);
         if self.rnti == other.rnti {

@@ -85,7 +85,7 @@ impl<'a> Registry<'a> {
         let pcis: Vec<Pci> = detections.iter().map(|it| it.cell.pci).collect();
         let misfits: Vec<Misfit> =
             detections.into_iter().flat_map(|it| self.admit_one(it, from)).collect();
-        for (ue, pci, source) in misfits.iter().cloned().filter(|_| is_first) {
+        for (ue, pci, source) in misfits.iter().filter(|_| is_first).cloned() {
             let meant_for = pcis.iter().filter(|&&pci| self.options.config.ues()[ue].is_in(pci));
             if meant_for.count() == misfits.iter().filter(|misfit| misfit.0 == ue).count() {
                 return Err(Error::Ue { ue, pci, source });

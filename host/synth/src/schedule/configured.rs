@@ -10,7 +10,7 @@ use rand::rngs::SmallRng;
 use rand::seq::SliceRandom;
 
 use super::harq::Harq;
-use super::offer::{Offer, Place, Request};
+use super::offer::{ControlResource, Offer, Request};
 use super::payload::{MCS_RANGE, Wish};
 use super::plan::Plan;
 use super::population::random_c_rnti;
@@ -112,7 +112,7 @@ impl ConfiguredUe {
         let offers = candidates.into_iter().map(|it| Offer {
             layout: it.layout,
             level: it.level,
-            place: Place::Pdcch { cce: it.cce },
+            place: ControlResource::Pdcch { cce: it.cce },
             carrier_indicator: it.carrier_indicator.unwrap_or(0),
         });
         offers.collect()
@@ -123,7 +123,7 @@ impl ConfiguredUe {
         for (index, set) in self.ue.sets().iter().enumerate() {
             for candidate in set.candidates(context) {
                 let (level, place) =
-                    (candidate.level(), Place::Spdcch { index, set, context, candidate });
+                    (candidate.level(), ControlResource::Spdcch { index, set, context, candidate });
                 let layouts = self.ue.spdcch_layouts(set, context.is_mbsfn());
                 offers.extend(layouts.map(|layout| Offer {
                     layout,

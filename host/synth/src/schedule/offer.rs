@@ -12,12 +12,12 @@ use super::payload::Wish;
 pub(super) struct Offer<'a> {
     pub(super) layout: &'a Layout,
     pub(super) level: AggregationLevel,
-    pub(super) place: Place<'a>,
+    pub(super) place: ControlResource<'a>,
     pub(super) carrier_indicator: usize,
 }
 
 #[derive(Clone, Copy)]
-pub(super) enum Place<'a> {
+pub(super) enum ControlResource<'a> {
     Pdcch { cce: usize },
     Spdcch { index: usize, set: &'a Set, context: &'a Context, candidate: Candidate },
 }
@@ -53,19 +53,19 @@ impl Offer<'_> {
     /// Its CCEs as bits; none on SPDCCH.
     pub(super) fn cces(&self) -> u128 {
         match self.place {
-            Place::Pdcch { cce } => ((1 << self.level.cces()) - 1) << cce,
-            Place::Spdcch { .. } => 0,
+            ControlResource::Pdcch { cce } => ((1 << self.level.cces()) - 1) << cce,
+            ControlResource::Spdcch { .. } => 0,
         }
     }
 
     /// The slot or subslot of a format 7 DCI.
     pub(super) fn tti(&self) -> Option<ShortTti> {
         match self.place {
-            Place::Spdcch { context, .. } => Some(context.tti()),
-            Place::Pdcch { .. } if self.layout.format().is_short_tti() => {
+            ControlResource::Spdcch { context, .. } => Some(context.tti()),
+            ControlResource::Pdcch { .. } if self.layout.format().is_short_tti() => {
                 ShortTti::new(self.layout.options().dl_stti_length?, 0)
             }
-            Place::Pdcch { .. } => None,
+            ControlResource::Pdcch { .. } => None,
         }
     }
 }

@@ -13,7 +13,7 @@ use goshawk_lte::{ShortTti, Subframe, SubframeKind, coding, search_space};
 use rand::Rng;
 use rand::rngs::SmallRng;
 
-use super::offer::{Offer, Place, Request, ShortPlace};
+use super::offer::{ControlResource, Offer, Request, ShortPlace};
 use super::payload::Draft;
 use crate::{SentDci, SentSubframe, Station};
 
@@ -87,8 +87,12 @@ impl Plan {
             Space::Common => (0, search_space::common_count(level)),
             _ => (search_space::hash(rnti, number), search_space::ue_specific_count(level)),
         };
-        let offer =
-            move |cce| Offer { layout, level, place: Place::Pdcch { cce }, carrier_indicator: 0 };
+        let offer = move |cce| Offer {
+            layout,
+            level,
+            place: ControlResource::Pdcch { cce },
+            carrier_indicator: 0,
+        };
         search_space::first_cces(hash, level, cces, 0..count).map(offer)
     }
 
@@ -142,10 +146,10 @@ impl Plan {
 
     fn fits(&self, offer: &Offer<'_>, is_scripted: bool) -> bool {
         let (is_free, coded_bits) = match offer.place {
-            Place::Pdcch { .. } => {
+            ControlResource::Pdcch { .. } => {
                 (self.used_cces & offer.cces() == 0, BITS_PER_CCE * offer.level.cces())
             }
-            Place::Spdcch { set, context, candidate, .. } => {
+            ControlResource::Spdcch { set, context, candidate, .. } => {
                 let res = set.res(context, &candidate);
                 let is_free = res.iter().map(sreg).all(|(l, prb)| self.used_sregs[l] & prb == 0);
                 (is_free, 2 * res.iter().filter(|mapped| !mapped.punctured).count())
@@ -163,7 +167,7 @@ impl Plan {
             (F3 | F3A | F3B | F7_0A | F7_0B, _) => true,
             _ if format.is_uplink() => self.grants_uplink,
             (_, SubframeKind::Mbsfn) => matches!(format, F2C | F2D | F7_1F | F7_1G),
-            (_, SubframeKind::Special) if matches!(offer.place, Place::Spdcch { .. }) => {
+            (_, SubframeKind::Special) if matches!(offer.place, ControlResource::Spdcch { .. }) => {
                 self.downlink_symbols > 10
             }
             _ => self.downlink_symbols > 3,
@@ -211,11 +215,11 @@ impl Plan {
             power_db,
         };
         match offer.place {
-            Place::Pdcch { cce } => {
+            ControlResource::Pdcch { cce } => {
                 self.used_cces |= offer.cces();
                 self.pdcch.push(dci(None, cce));
             }
-            Place::Spdcch { index, set, context, candidate } => {
+            ControlResource::Spdcch { index, set, context, candidate } => {
                 let place = ShortPlace::new(set, context, &candidate);
                 place.res.iter().map(sreg).for_each(|(l, prb)| self.used_sregs[l] |= prb);
                 self.spdcch.push((dci(Some(index as u8), candidate.first_scce()), place));

@@ -37,14 +37,14 @@ struct Row {
     al: usize,
     payload: String,
     #[serde(flatten)]
-    reading: Reading,
+    fields: DciFields,
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     edge: bool,
 }
 
 #[derive(Serialize)]
 #[serde(untagged)]
-enum Reading {
+enum DciFields {
     Grant {
         format: &'static str,
         n_prb: usize,
@@ -137,10 +137,10 @@ fn row(pci: Pci, subframe: &SentSubframe, dci: &SentDci) -> Row {
         cce: dci.cce,
         al: dci.level.cces(),
         payload: dci.payload.to_string(),
-        reading: match dci.n_prb.zip(dci.mcs) {
-            _ if dci.is_ambiguous => Reading::Ambiguous { sent_format: format },
-            Some((n_prb, mcs)) => Reading::Grant { format, n_prb, mcs, bits },
-            None => Reading::Other { format },
+        fields: match dci.n_prb.zip(dci.mcs) {
+            _ if dci.is_ambiguous => DciFields::Ambiguous { sent_format: format },
+            Some((n_prb, mcs)) => DciFields::Grant { format, n_prb, mcs, bits },
+            None => DciFields::Other { format },
         },
         edge: subframe.is_cut,
     }
