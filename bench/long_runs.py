@@ -6,13 +6,18 @@ import tempfile
 from collections import Counter
 from pathlib import Path
 
-from processes import FIVE_CARRIERS, GOSHAWK, Row, build, decode_flags, goshawk, rows, synth_flags
+from processes import (
+    FIVE_CARRIERS,
+    GOSHAWK,
+    build,
+    decode_flags,
+    goshawk,
+    identity,
+    rows,
+    synth_flags,
+)
 
 IMPAIRMENTS = "--frequency-error 90k --frequency-drift 20 --clock-error 40 --clock-drift 0.05"
-
-
-def identity(dci: Row) -> tuple[int, int, int, int, str]:
-    return dci["pci"], dci["sfn"], dci["subframe"], dci["rnti"], dci["payload"]
 
 
 def piped(title: str, folder: Path, rate: str, flags: list[str]) -> None:

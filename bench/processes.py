@@ -60,3 +60,7 @@ def decode_flags(threads: int) -> list[str]:
 def rows(path: Path) -> Iterator[Row]:
     with path.open() as lines:
         yield from map(json.loads, lines)
+
+
+def identity(dci: Row) -> tuple[int, int, int, int, str]:
+    return dci["pci"], dci["sfn"], dci["subframe"], dci["rnti"], dci["payload"]
