@@ -1,9 +1,9 @@
 //! What a cell's system information says beyond the MIB (36.331).
 
-use crate::dci::{self, Layout, McsTable, Options};
+use crate::mcs::McsTable;
 use crate::pcfich::Cfi;
 use crate::setting::{require, require_in};
-use crate::{Bandwidth, Cell, TddConfig, cfi};
+use crate::{Bandwidth, TddConfig, cfi};
 use crate::{Duplex, MbsfnPattern, PmchConfig, SettingError, SubframeKind, SubframeTime};
 
 /// The settings of a cell that its control channels do not show. The default has none.
@@ -60,22 +60,6 @@ impl CellConfig {
             checked.map_err(|error| error.inside("pmch", index))?;
         }
         self.semi_static_cfi.validate()
-    }
-
-    /// The options of a Rel-8 UE that has these settings and none of its own.
-    pub fn ue_options(&self) -> Options {
-        Options {
-            mcs_table: self.mcs_table,
-            enable_256qam: self.enable_256qam,
-            ul_bandwidth: self.ul_bandwidth,
-            special_subframe_pattern: self.special_subframe_config.map(|config| config as u8),
-            ..Options::default()
-        }
-    }
-
-    /// [`dci::blind_layouts`] with these settings.
-    pub fn blind_layouts(&self, cell: &Cell, tdd: Option<TddConfig>) -> Vec<Layout> {
-        dci::blind_layouts_with(cell, tdd, &self.ue_options())
     }
 
     /// What the subframe at `time` carries; `tdd` is `None` in an FDD cell.

@@ -2,7 +2,7 @@
 
 use super::Format::{self, *};
 use super::{CsiRequest, Layout, Options, Space, TransmissionMode};
-use crate::{Cell, Ports, TddConfig};
+use crate::{Cell, CellConfig, Ports, TddConfig};
 
 const BY_PREFERENCE: [Format; 14] =
     [F0, F1A, F1C, F1, F2, F2A, F1B, F1D, F2B, F2C, F2D, F4, F3, F3A];
@@ -26,12 +26,26 @@ pub fn blind_layouts(cell: &Cell, tdd: Option<TddConfig>) -> Vec<Layout> {
     blind_layouts_with(cell, tdd, &Options::default())
 }
 
-/// The same for a cell whose UEs all have the options `shared`.
-pub(crate) fn blind_layouts_with(
-    cell: &Cell,
-    tdd: Option<TddConfig>,
-    shared: &Options,
-) -> Vec<Layout> {
+impl CellConfig {
+    /// The options of a Rel-8 UE that has these settings and none of its own.
+    pub fn ue_options(&self) -> Options {
+        Options {
+            mcs_table: self.mcs_table,
+            enable_256qam: self.enable_256qam,
+            ul_bandwidth: self.ul_bandwidth,
+            special_subframe_pattern: self.special_subframe_config.map(|config| config as u8),
+            ..Options::default()
+        }
+    }
+
+    /// [`blind_layouts`] with these settings.
+    pub fn blind_layouts(&self, cell: &Cell, tdd: Option<TddConfig>) -> Vec<Layout> {
+        blind_layouts_with(cell, tdd, &self.ue_options())
+    }
+}
+
+/// For a cell whose UEs all have the options `shared`.
+fn blind_layouts_with(cell: &Cell, tdd: Option<TddConfig>, shared: &Options) -> Vec<Layout> {
     let mut layouts: Vec<Layout> = Vec::new();
     for (mix, [carrier_indicator, two_bit_csi, srs_request]) in MIXES.into_iter().enumerate() {
         let options = Options {

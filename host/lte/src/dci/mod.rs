@@ -56,5 +56,4 @@ pub use prb_set::PrbSet;
 pub use riv::riv;
 pub use space::Space;
 
-pub(crate) use blind::blind_layouts_with;
 pub(crate) use form::{Message, RntiKind};
