@@ -183,7 +183,8 @@ fn a_departed_cell_is_reported_once_and_forgotten() {
     assert_eq!(bench.run_to(500).cells().count(), 0);
     assert!(bench.registry.records.is_empty() && bench.registry.known().is_empty());
     assert_eq!(bench.registry.take_blackout(), Some(107 * MS));
-    assert_eq!(bench.registry.take_departures().len(), 1);
+    // The search is told when it vanishes, and again when it is given up.
+    assert_eq!(bench.registry.take_departures().len(), 2);
     let gone = Row::Gap(7, GapCause::CellGone, 107..257);
     assert_eq!(bench.rows(900), [Row::Cell(7, 0, 0), Row::Subframes(7, 0..107), gone]);
 }
