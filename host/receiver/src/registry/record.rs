@@ -53,6 +53,8 @@ pub(super) struct Dwell {
 pub(super) struct Record {
     pub(super) id: CellId,
     pub(super) state: State,
+    /// Whether a search has found it since it was last missed.
+    is_reacquired: bool,
     pub(super) role: Role,
     /// With the model as tracked since.
     pub(super) detection: Detection,
@@ -85,6 +87,7 @@ impl Record {
             state: State::Candidate {
                 until: detection.samples.end + (GONE_AFTER * clock.period) as i64,
             },
+            is_reacquired: false,
             role: Role::Monitored,
             dwell,
             route: Route::Direct,
@@ -115,7 +118,12 @@ impl Record {
 
     /// Whether it is in lock or awaited, at the radio's present frequency.
     pub(super) fn is_expected(&self) -> bool {
-        matches!(self.state, State::Candidate { .. } | State::Tracked) && self.dwell.end.is_none()
+        let is_there = match self.state {
+            State::Candidate { .. } | State::Tracked => true,
+            State::Lost { .. } => self.is_reacquired,
+            State::Gone => false,
+        };
+        is_there && self.dwell.end.is_none()
     }
 
     pub(super) fn shares_carrier_with(&self, other: &Self) -> bool {
@@ -156,6 +164,7 @@ impl Record {
         if self.state == State::Tracked {
             self.state = State::Lost { since };
         }
+        self.is_reacquired = false;
         self.lock.restart();
         self.tdd = TddEvidence::default();
     }
@@ -164,6 +173,7 @@ impl Record {
     pub(super) fn adopt(&mut self, detection: Detection, from: i64) {
         self.next = detection.model.clock.whole_subframes(&(from..from)).start;
         (self.detection, self.lock.has_impostor) = (detection, false);
+        self.is_reacquired = true;
     }
 
     /// It is not seen again before the sample `end`.

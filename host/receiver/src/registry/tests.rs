@@ -218,10 +218,13 @@ fn a_short_absence_and_a_run_of_zeros_are_gaps() {
 fn a_jump_is_demodulated_again_with_the_new_clock() {
     let options = Options::default();
     let air = |model: &CellModel, ms| on_air((ms < 45) == (model.clock.origin == 0.0));
-    let bench = Bench::new(&options, vec![detection(7, 1.0, 0)], air);
+    let mut bench = Bench::new(&options, vec![detection(7, 1.0, 0)], air);
     let mut jumped = detection(7, 1.0, 45);
     jumped.model.clock.origin = 1.5 * MS as f64;
     bench.reacquired.replace(Some(jumped));
+    // A search in the next step must not take it for a new cell.
+    bench.run_to(60);
+    assert_eq!(bench.registry.known().len(), 1);
     let lost = Row::Gap(7, GapCause::LostLock, 45..45);
     assert_eq!(bench.rows(100)[1..], [Row::Subframes(7, 0..45), lost, Row::Subframes(7, 45..100)]);
 }
