@@ -1,4 +1,5 @@
-//! The goshawk command.
+//! The goshawk command. It is a library so that the Python package can share its flags and rows;
+//! programs in Rust want `goshawk-receiver`.
 
 mod bench;
 mod commands;
@@ -39,7 +40,9 @@ struct Cli {
     command: commands::Command,
 }
 
-fn main() -> ExitCode {
+/// Runs the command that this process's arguments name.
+#[doc(hidden)]
+pub fn main() -> ExitCode {
     let status = Cli::parse().command.run().unwrap_or_else(|error| {
         let status = Status::of(&error);
         if status != Status::Done {

@@ -1,0 +1,5 @@
+//! The goshawk command.
+
+fn main() -> std::process::ExitCode {
+    goshawk::main()
+}
