@@ -45,6 +45,9 @@ pub struct CellInfo {
     pub snr_db: f32,
     /// The sample from which it is decoded.
     pub sample: u64,
+    /// When that sample was taken, if the input tells the time. Only [`Event::Cell`] and
+    /// [`scan`](crate::scan) give it.
+    pub wall_clock: Option<SystemTime>,
     /// Whether a MIB was read. Without one, as in a test model, the bandwidth and ports come from
     /// the reference signals, the PHICH setting is a guess, and frames are counted from 0.
     pub has_mib: bool,
@@ -254,6 +257,8 @@ pub struct Gap {
     pub samples: u64,
     /// Why.
     pub cause: GapCause,
+    /// When it began, if the input tells the time.
+    pub wall_clock: Option<SystemTime>,
 }
 
 /// What a whole run found.

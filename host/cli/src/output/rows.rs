@@ -1,5 +1,7 @@
 //! The keys of each type of row in JSON Lines and CSV. docs/output.md describes them all.
 
+use std::time::SystemTime;
+
 use goshawk_lte::dci::{Direction, Field, Format, Grant, McsTable, TransportBlock};
 use goshawk_lte::explain::Notes;
 use goshawk_lte::{Duplex, Rnti, SubframeKind, TddConfig};
@@ -9,13 +11,13 @@ use goshawk_receiver::{TableSource, UeSettings};
 use super::carrier;
 use super::load::Load;
 use super::record::Record;
-use super::value::{Fixed, List, Named, Value};
+use super::value::{Fixed, List, Named, Value, unix_time_s};
 
 #[rustfmt::skip]
 pub(super) const CELL_COLUMNS: &[&str] = &[
     "type", "cell", "pci", "sample", "time_s", "offset_hz", "frequency_hz", "band", "earfcn",
     "other_bands", "n_prb", "ports", "duplex", "tdd_config", "cp", "phich_ng", "phich_duration",
-    "snr_db", "clock_ppm", "mib", "needed_rate_hz",
+    "snr_db", "clock_ppm", "mib", "needed_rate_hz", "unix_time_s",
 ];
 
 /// Those of DCIs and then of gaps.
@@ -49,6 +51,7 @@ pub(super) fn trace_columns(has_subframes: bool) -> Vec<&'static str> {
         &["layout_probability", "mcs_table_source", "retransmission", "new_bits"],
         UE_COLUMNS,
         of_subframes(&["dl_new_bits", "ul_new_bits"]),
+        &["unix_time_s"],
     ]
     .concat()
 }
@@ -85,7 +88,7 @@ pub(super) fn cell(row: &mut impl Record, info: &CellInfo, input: &StreamInfo) {
     row.put("clock_ppm", Fixed(info.clock_ppm, 1));
     row.put("mib", info.has_mib);
     row.put("needed_rate_hz", info.needed_rate_hz.map(|hz| hz.ceil() as u64));
-    row.end();
+    end(row, info.wall_clock);
 }
 
 pub(super) fn gap(row: &mut impl Record, gap: &Gap, input: &StreamInfo) {
@@ -93,7 +96,7 @@ pub(super) fn gap(row: &mut impl Record, gap: &Gap, input: &StreamInfo) {
     row.put("samples", gap.samples);
     row.put("duration_s", Fixed(gap.samples as f64 / input.rate_hz, 6));
     row.put("cause", cause_name(gap.cause));
-    row.end();
+    end(row, gap.wall_clock);
 }
 
 pub(super) fn subframe(row: &mut impl Record, prefix: RowPrefix<'_>, load: &Load) {
@@ -108,14 +111,14 @@ pub(super) fn subframe(row: &mut impl Record, prefix: RowPrefix<'_>, load: &Load
     row.put("ul_bits", load.bits[1]);
     row.put("dl_new_bits", load.new_bits[0]);
     row.put("ul_new_bits", load.new_bits[1]);
-    row.end();
+    end(row, prefix.subframe.wall_clock);
 }
 
 pub(super) fn ue(row: &mut impl Record, prefix: RowPrefix<'_>, rnti: Rnti, settings: &UeSettings) {
     begin_at(row, "ue", prefix);
     row.put("rnti", rnti.get());
     put_settings(row, settings);
-    row.end();
+    end(row, prefix.subframe.wall_clock);
 }
 
 pub(super) fn put_settings(row: &mut impl Record, settings: &UeSettings) {
@@ -153,7 +156,7 @@ pub(super) fn dci(row: &mut impl Record, prefix: RowPrefix<'_>, dci: &Dci<'_>, n
     row.put("mcs_table_source", is_downlink(dci).then(|| table_source_name(dci.mcs_table_source)));
     row.put("retransmission", dci.grant.map(|_| dci.is_retransmission));
     row.put("new_bits", dci.new_bits);
-    row.end();
+    end(row, prefix.subframe.wall_clock);
 }
 
 fn is_downlink(dci: &Dci<'_>) -> bool {
@@ -209,6 +212,11 @@ fn begin_at(row: &mut impl Record, kind: &str, prefix: RowPrefix<'_>) {
     row.put("time_s", Fixed(prefix.time_s, 6));
     row.put("sfn", subframe.time.sfn());
     row.put("subframe", subframe.time.subframe());
+}
+
+fn end(row: &mut impl Record, wall_clock: Option<SystemTime>) {
+    row.put_some("unix_time_s", wall_clock.and_then(unix_time_s).map(|it| Fixed(it, 6)));
+    row.end();
 }
 
 /// The first MCS field as sent, if the form that this RNTI and payload select has one.

@@ -11,3 +11,4 @@ mod recordings;
 mod run;
 mod statuses;
 mod vectors;
+mod wall_clock;

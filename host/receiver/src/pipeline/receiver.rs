@@ -261,7 +261,12 @@ impl<'a> Receiver<'a> {
 
     fn summary(&self) -> Summary {
         let wanted = self.registry.cells().filter(|&(_, is_wanted)| is_wanted);
-        let cells: Vec<_> = wanted.map(|(info, _)| info.clone()).collect();
+        let mut cells: Vec<_> = wanted.map(|(info, _)| info.clone()).collect();
+        if self.dispatcher.is_none() {
+            cells
+                .iter_mut()
+                .for_each(|it| it.wall_clock = self.timeline.wall_clock(it.sample as i64));
+        }
         let Range { start, end } = self.extent.wanted;
         Summary {
             no_cell_reason: cells.is_empty().then(|| self.no_cell_reason()).flatten(),

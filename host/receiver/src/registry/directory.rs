@@ -73,6 +73,7 @@ impl Directory {
             clock_ppm: model.clock.error_ppm(self.rate_hz),
             snr_db: model.snr_db(),
             sample: sample.max(0) as u64,
+            wall_clock: None,
             has_mib: detection.mib.is_some(),
             needed_rate_hz: (!detection.is_decodable())
                 .then(|| (width_hz / 1.92e6).ceil() * 1.92e6),
@@ -100,7 +101,8 @@ impl Directory {
         if self.is_wanted(cell.cell.pci) {
             let start = samples.start.max(cell.sample as i64 + 1);
             let (sample, samples) = (start as u64, (samples.end - start).max(0) as u64);
-            self.add_gap(Gap { cell: Some(cell.clone()), sample, samples, cause });
+            let cell = Some(cell.clone());
+            self.add_gap(Gap { cell, sample, samples, cause, wall_clock: None });
         }
     }
 

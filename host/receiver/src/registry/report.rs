@@ -7,7 +7,7 @@ use super::cells::Registry;
 use super::directory::Notice;
 use super::record::{Record, State};
 use crate::accept::Header;
-use crate::{Event, Subframe};
+use crate::{CellInfo, Event, Gap, Subframe};
 
 /// A subframe is decided once this much after it has been entered, in which other DCIs can confirm
 /// an RNTI and a loss of lock can show.
@@ -47,10 +47,11 @@ impl Registry<'_> {
                 next.as_ref().map_or(end, |(sample, record)| announced(record).max(*sample));
             let notices = &mut self.directory.notices;
             for notice in notices.drain(..notices.partition_point(|it| it.order().0 <= until)) {
-                sink(match &notice {
-                    Notice::Cell(info) => Event::Cell(info),
-                    Notice::Gap(gap) => Event::Gap(gap),
-                })?;
+                let wall_clock = wall_clock(notice.order().0);
+                match notice {
+                    Notice::Cell(info) => sink(Event::Cell(&CellInfo { wall_clock, ..info })),
+                    Notice::Gap(gap) => sink(Event::Gap(&Gap { wall_clock, ..gap })),
+                }?;
             }
             let Some((_, Record { decisions, plan, info, .. })) = next else { break };
             let Some(((header, dcis), cell)) = decisions.decide(&plan.settings).zip(info.as_ref())

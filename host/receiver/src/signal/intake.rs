@@ -68,7 +68,8 @@ impl<'a> Intake<'a> {
                 }
                 Ok(Piece::Gap { first, count, cause }) => {
                     self.position = first.saturating_add(count).min(1 << 62) as i64;
-                    let gap = Gap { cell: None, sample: first, samples: count, cause };
+                    let gap =
+                        Gap { cell: None, sample: first, samples: count, cause, wall_clock: None };
                     self.arrivals.gaps.push(gap);
                 }
                 Ok(Piece::Mark(mark)) => self.arrivals.marks.push(mark),
