@@ -11,6 +11,7 @@ mod plan;
 mod report;
 mod search_args;
 mod status;
+mod trace;
 mod vectors;
 mod watch;
 mod window_args;

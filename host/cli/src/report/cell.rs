@@ -8,8 +8,8 @@ use goshawk_lte::TddConfig;
 use serde::{Serialize, Serializer};
 
 use super::column::{Column, Detail};
-use super::trace::{Description, Kind, Row};
 use crate::output::{WEAK_SNR_DB, link_shares};
+use crate::trace::{Description, Kind, Row};
 
 const MAX_LISTED_RNTIS: usize = 200;
 /// More than LTE has; this and the next bound what a strange trace can make us keep.

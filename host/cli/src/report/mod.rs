@@ -2,7 +2,6 @@
 
 mod cell;
 mod column;
-mod trace;
 
 use std::collections::BTreeMap;
 use std::io::{self, BufRead, Write};
@@ -12,7 +11,7 @@ use anyhow::{bail, ensure};
 use serde::Serialize;
 
 use self::cell::CellReport;
-use self::trace::{Kind, Lines, Row};
+use crate::trace::{Kind, Lines, Row};
 
 /// The most time columns that the cells hold together, and that the time axis spans. Beyond it
 /// columns are joined in pairs, which bounds both memory and the page.
