@@ -4,6 +4,7 @@ use std::borrow::Cow;
 use std::io::{self, BufRead, Read};
 use std::ops::Range;
 
+use goshawk_receiver::Utf8Reader;
 use serde::{Deserialize, Deserializer, Serialize};
 
 /// No row is near this long, but a file that is no trace may have no line ends at all.
@@ -13,16 +14,16 @@ pub(super) const MAX_PLACES: usize = 128;
 /// Some thirty years.
 const MAX_TIME_S: f64 = 1e9;
 
-/// The lines of a file that are not blank.
+/// The lines of a file that are not blank. PowerShell saves a trace as UTF-16.
 pub(super) struct Lines<R> {
-    reader: R,
+    reader: Utf8Reader<R>,
     line: Vec<u8>,
     number: u64,
 }
 
-impl<R: BufRead> Lines<R> {
+impl<R: Read> Lines<R> {
     pub(super) fn new(reader: R) -> Self {
-        Self { reader, line: Vec::new(), number: 0 }
+        Self { reader: Utf8Reader::new(reader), line: Vec::new(), number: 0 }
     }
 
     /// The next line and its number.
@@ -41,6 +42,7 @@ impl<R: BufRead> Lines<R> {
                 _ => {}
             }
         }
+        // Files that were joined have a byte-order mark each.
         let line = self.line.strip_prefix("\u{feff}".as_bytes()).unwrap_or(&self.line);
         Ok(Some((self.number, line)))
     }
@@ -53,9 +55,13 @@ pub(super) enum Kind {
     Dci,
     Subframe,
     Gap,
-    /// A type that a later version added.
-    #[serde(other)]
+    /// A type that says nothing about the load.
+    #[serde(alias = "ue", alias = "system_information", alias = "random_access")]
+    #[serde(alias = "recording")]
     Other,
+    /// A misspelt type, or one that a later version added. No [`Row`] has it.
+    #[serde(other)]
+    Unknown,
 }
 
 /// A string that stays in the line if it can; null reads as empty.
@@ -149,14 +155,15 @@ pub(super) struct Description {
 impl<'a> Row<'a> {
     /// The row on `line`, or what is wrong with it.
     pub(super) fn parse(line: &'a [u8]) -> Result<Self, String> {
-        if line.starts_with(b"\xff\xfe") || line.starts_with(b"\xfe\xff") {
-            return Err("UTF-16 text, which must be saved as UTF-8".into());
-        }
         let line = str::from_utf8(line).map_err(|_| "not text")?;
         if !line.trim_ascii_start().starts_with('{') {
             return Err("not a JSON object".into());
         }
         let mut row: Self = serde_json::from_str(line).map_err(without_place)?;
+        if row.kind == Kind::Unknown {
+            let row: serde_json::Value = serde_json::from_str(line).map_err(without_place)?;
+            return Err(format!("the row type {:.40} is unknown", row["type"].to_string()));
+        }
         if row.kind == Kind::Cell {
             row.description = serde_json::from_str(line).map_err(without_place)?;
         }

@@ -50,3 +50,5 @@ pub use input::{
 };
 pub use options::Options;
 pub use pipeline::{decode, scan, scan_with};
+#[doc(hidden)]
+pub use text::Utf8Reader;

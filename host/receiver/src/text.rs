@@ -1,5 +1,7 @@
 //! Text as editors save it: UTF-8 or UTF-16, with or without a byte-order mark.
 
+use std::io::{self, BufRead, Read};
+
 use thiserror::Error;
 
 /// Bytes that are no text in the encoding that they seem to have.
@@ -66,6 +68,80 @@ pub(crate) fn decode(bytes: &[u8]) -> Result<String, TextError> {
     Ok(text.replace("\r\n", "\n").replace('\r', "\n"))
 }
 
+/// A text of any length as UTF-8, without its byte-order mark. Bad UTF-16 reads as U+FFFD.
+#[derive(Debug)]
+pub struct Utf8Reader<R> {
+    reader: R,
+    /// `None` until the first read.
+    encoding: Option<Encoding>,
+    /// Bytes that were read, but are only a part of a character so far.
+    undecoded: Vec<u8>,
+    /// The latest chunk, which is used up to `start`.
+    chunk: Vec<u8>,
+    start: usize,
+}
+
+impl<R: Read> Utf8Reader<R> {
+    const CHUNK_BYTES: usize = 1 << 16;
+
+    /// Reads nothing yet.
+    pub fn new(reader: R) -> Self {
+        Self { reader, encoding: None, undecoded: Vec::new(), chunk: Vec::new(), start: 0 }
+    }
+
+    fn encoding(&mut self) -> io::Result<Encoding> {
+        if let Some(encoding) = self.encoding {
+            return Ok(encoding);
+        }
+        self.reader.by_ref().take(4).read_to_end(&mut self.undecoded)?;
+        let (encoding, mark) = Encoding::detect(&self.undecoded);
+        self.undecoded.drain(..mark);
+        Ok(*self.encoding.insert(encoding))
+    }
+
+    /// Decodes what one read gives, and tells whether the text has ended.
+    fn refill(&mut self) -> io::Result<bool> {
+        let encoding = self.encoding()?;
+        let held = self.undecoded.len();
+        self.undecoded.resize(held + Self::CHUNK_BYTES, 0);
+        let read = self.reader.read(&mut self.undecoded[held..]);
+        self.undecoded.truncate(held + read.as_ref().map_or(0, |&count| count));
+        let has_ended = read? == 0;
+        self.chunk.clear();
+        self.start = 0;
+        match encoding {
+            Encoding::Utf8 => self.chunk.append(&mut self.undecoded),
+            Encoding::Utf16 { big_endian } => {
+                let mut units: Vec<u16> = utf16_units(&self.undecoded, big_endian).collect();
+                // The second half of a surrogate pair is yet to come.
+                units.pop_if(|unit| !has_ended && (0xd800..0xdc00).contains(unit));
+                self.undecoded.drain(..2 * units.len());
+                self.chunk = String::from_utf16_lossy(&units).into_bytes();
+            }
+        }
+        Ok(has_ended)
+    }
+}
+
+impl<R: Read> BufRead for Utf8Reader<R> {
+    fn fill_buf(&mut self) -> io::Result<&[u8]> {
+        while self.start == self.chunk.len() && !self.refill()? {}
+        Ok(&self.chunk[self.start..])
+    }
+
+    fn consume(&mut self, count: usize) {
+        self.start += count;
+    }
+}
+
+impl<R: Read> Read for Utf8Reader<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let count = self.fill_buf()?.read(buffer)?;
+        self.consume(count);
+        Ok(count)
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -77,6 +153,19 @@ mod tests {
             let big: Vec<u8> = text.encode_utf16().flat_map(u16::to_be_bytes).collect();
             for bytes in [text.as_bytes(), &little, &big] {
                 assert_eq!(decode(bytes).unwrap(), "a = 'µ'\nb");
+            }
+        }
+    }
+
+    #[test]
+    fn a_stream_may_break_within_any_character() {
+        let text = "{\"a\": \"µ📡\"}\r\n";
+        let units = || "\u{feff}".encode_utf16().chain(text.encode_utf16());
+        let marked: Vec<u8> = units().flat_map(u16::to_le_bytes).collect();
+        let bare: Vec<u8> = units().skip(1).flat_map(u16::to_be_bytes).collect();
+        for bytes in [text.as_bytes(), &marked, &bare] {
+            for (first, rest) in (0..bytes.len()).map(|at| bytes.split_at(at)) {
+                assert_eq!(io::read_to_string(Utf8Reader::new(first.chain(rest))).unwrap(), text);
             }
         }
     }

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use serde_json::{Value, json};
 use tempfile::TempDir;
 
-use crate::run::{Run, command, rows};
+use crate::run::{Run, command, rows, utf16};
 
 const RATE: [&str; 2] = ["--rate", "1.92M"];
 
@@ -99,10 +99,6 @@ fn dcis(run: Run) -> Vec<Value> {
 
 fn metadata(datatype: &str) -> Value {
     json!({"global": {"core:datatype": datatype, "core:sample_rate": 1.92e6}, "captures": []})
-}
-
-fn utf16(text: &str) -> Vec<u8> {
-    format!("\u{feff}{text}").encode_utf16().flat_map(u16::to_le_bytes).collect()
 }
 
 #[test]

@@ -10,5 +10,6 @@ mod plan;
 mod recordings;
 mod run;
 mod statuses;
+mod traces;
 mod vectors;
 mod wall_clock;

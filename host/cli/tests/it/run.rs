@@ -58,3 +58,8 @@ pub(crate) fn rows(trace: &str, kind: &str) -> Vec<Value> {
     let all = trace.lines().map(|line| serde_json::from_str::<Value>(line).unwrap());
     all.filter(|row| row["type"] == kind).collect()
 }
+
+/// Text as PowerShell saves it.
+pub(crate) fn utf16(text: &str) -> Vec<u8> {
+    format!("\u{feff}{text}").encode_utf16().flat_map(u16::to_le_bytes).collect()
+}

@@ -58,7 +58,6 @@ fn a_report_needs_a_trace() {
     let report = |content: &[u8]| beside("trace", content, "report trace -o page.html");
     report(b"").fails(2, "holds no cell");
     report(b"type,cell,pci\n").fails(2, "line 1: not a JSON object");
-    report(b"\xff\xfe{\0").fails(2, "UTF-16");
     report(b"\n{\"type\":\"dci\",\"cell\":\"1@+0\"}").fails(2, "line 2: `time_s` is missing");
     report(&vec![b'x'; 2 << 20]).fails(2, "line 1 is longer");
     beside("trace", b"{}", "report trace -o ./trace").fails(2, "overwrite");
