@@ -118,7 +118,7 @@ pub struct Dci<'a> {
     pub ue: Option<&'a Ue>,
     /// The estimated probability, 0 to 1, that it was really sent.
     pub confidence: f32,
-    /// How many DCIs this RNTI had lately, this one included.
+    /// How many DCIs this RNTI had in the last 200 ms, this one included.
     pub recent_count: u32,
     /// What it schedules. A repeated block has the size of its first transmission, if that was seen.
     pub grant: Option<Grant>,

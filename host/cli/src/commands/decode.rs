@@ -61,7 +61,9 @@ impl Args {
         let mut options = self.search.options(&input)?;
         options.min_confidence = Some(self.min_confidence).filter(|&least| least > 0.0);
         let pool = self.search.pool()?;
-        let mut engine = pool.install(|| self.engine.open())?;
+        // An engine counts the threads of the pool that it is asked in.
+        let (description, mut engine) =
+            pool.install(|| self.engine.open().map(|engine| (engine.description(), engine)))?;
 
         let selection = Selection {
             rntis: self.rnti,
@@ -87,11 +89,10 @@ impl Args {
             let signal_s = decoded.samples as f64 / input.rate_hz;
             console::say(format_args!(
                 "\n{}{signal_s:.3} s of signal in {elapsed_s:.3} s: {:.2} times real time, on {} \
-                 ({})",
+                 ({description})",
                 printer.summary(),
                 signal_s / elapsed_s,
                 engine.backend().name(),
-                engine.description(),
             ));
         }
         // Ctrl-C is how a live run ends, but a file that was cut short must not pass for whole.

@@ -34,10 +34,17 @@ fn without_crystal_error(measured_hz: f64, clock_ppm: f64) -> f64 {
 
 /// Such as `1815.016 MHz`, or `+0.016 MHz` from an unknown centre.
 pub(super) fn place(cell: &CellInfo, input: &StreamInfo) -> String {
+    // Adding zero turns -0 into 0.
+    let mhz = |hz: f64| (hz / 1e3).round() / 1e3 + 0.0;
     match frequency_hz(cell, input) {
-        Some(hz) => format!("{:.3} MHz", hz / 1e6),
-        None => format!("{:+.3} MHz", cell.offset_hz / 1e6),
+        Some(hz) => format!("{:.3} MHz", mhz(hz)),
+        None => format!("{:+.3} MHz", mhz(cell.offset_hz)),
     }
+}
+
+/// What [`place`] gives.
+pub(super) fn place_heading(input: &StreamInfo) -> &'static str {
+    if input.centre_hz.is_some() { "frequency" } else { "offset" }
 }
 
 #[cfg(test)]

@@ -95,9 +95,10 @@ impl Totals {
 }
 
 pub(super) fn table<'a>(cells: impl Iterator<Item = &'a Totals>, input: &StreamInfo) -> String {
+    let place = carrier::place_heading(input);
     #[rustfmt::skip]
     let headings = [
-        "cell", "at", "subframes", "DCIs", "UEs", "seen once", "DL load", "UL load", "CCE load",
+        "cell", place, "subframes", "DCIs", "UEs", "seen once", "DL load", "UL load", "CCE load",
         "DL Mbit/s", "UL Mbit/s", "gaps",
     ];
     table::aligned(headings, cells.map(|totals| totals.row(input)))

@@ -151,7 +151,11 @@ pub(super) fn cell(out: &mut Vec<u8>, info: &CellInfo, input: &StreamInfo) {
         "# cell {} at {}{}: {}, {} PRBs, {} port{}, {} CP, SNR {:.1} dB",
         carrier::key(info),
         carrier::place(info, input),
-        band.unwrap_or_default(),
+        if input.centre_hz.is_some() {
+            band.unwrap_or_default()
+        } else {
+            " from the centre".into()
+        },
         duplex(info),
         cell.bandwidth.prbs(),
         cell.ports.count(),
@@ -163,7 +167,7 @@ pub(super) fn cell(out: &mut Vec<u8>, info: &CellInfo, input: &StreamInfo) {
 
 /// What `scan` prints.
 pub(super) fn cells(cells: &[CellInfo], input: &StreamInfo) -> String {
-    let place = if input.centre_hz.is_some() { "frequency" } else { "offset" };
+    let place = carrier::place_heading(input);
     #[rustfmt::skip]
     let headings = [
         "PCI", place, "band", "EARFCN", "PRBs", "ports", "duplex", "CP", "PHICH", "SNR", "clock", "",

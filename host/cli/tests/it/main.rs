@@ -4,6 +4,7 @@ mod bench;
 mod formats;
 mod fpga;
 mod inputs;
+mod messages;
 #[cfg(unix)]
 mod pipes;
 mod plan;

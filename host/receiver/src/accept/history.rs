@@ -244,11 +244,6 @@ impl History {
         record.hypotheses |= hypothesis_bit(finding);
     }
 
-    /// How many DCIs `rnti` had lately.
-    pub(super) fn recent_count(&self, rnti: Rnti, subframe: i64) -> u32 {
-        self.records.get(&rnti).map_or(0, |record| record.accepted.at(subframe).round() as u32)
-    }
-
     /// Lets old knowledge fade, if a sweep is due.
     pub(super) fn age(&mut self, subframe: i64) {
         let elapsed = (subframe - self.aged).min(FORGET_AFTER) as f32;

@@ -8,6 +8,7 @@ mod evidence;
 mod finding;
 mod history;
 mod queue;
+mod recent;
 mod rivals;
 mod word;
 

@@ -9,6 +9,7 @@ use goshawk_lte::{Rnti, SubframeKind, SubframeTime};
 
 use super::finding::Finding;
 use super::history::History;
+use super::recent::RecentDcis;
 use crate::Dci;
 use crate::interpret::{ControlSubframe, Interpreter, LikelyDci};
 use crate::plan::{Settings, Sizes};
@@ -54,6 +55,7 @@ pub(crate) struct DecisionQueue {
     /// log2 of the odds that a DCI needs.
     least_odds: f32,
     history: History,
+    recent: RecentDcis,
     interpreter: Interpreter,
     /// Each with the number of its findings.
     headers: VecDeque<(Header, usize)>,
@@ -79,6 +81,7 @@ impl DecisionQueue {
             least_odds: min_confidence
                 .map_or(USUAL_ODDS, |least| (least / (1.0 - least)).log2().min(USUAL_ODDS)),
             history: History::new(&settings.catalogue, now),
+            recent: RecentDcis::new(samples_per_subframe),
             interpreter: Interpreter::new(&settings.catalogue.ue_hypotheses),
             headers: VecDeque::new(),
             findings: VecDeque::new(),
@@ -159,12 +162,8 @@ impl DecisionQueue {
                 if *odds > USUAL_ODDS {
                     self.history.accept(finding, now);
                 }
-                dcis.push(dci(
-                    settings,
-                    finding,
-                    *odds,
-                    self.history.recent_count(finding.rnti, now).max(1),
-                ));
+                let count = self.recent.count(finding.rnti, header.sample, *odds > USUAL_ODDS);
+                dcis.push(dci(settings, finding, *odds, count));
             }
         }
         self.interpreter.interpret(&settings.catalogue.ue_hypotheses, header.subframe(), &mut dcis);

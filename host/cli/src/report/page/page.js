@@ -5,7 +5,7 @@ const LANE_HEIGHT = 26;
 
 const located = cells.filter((cell) => cell.description);
 const isAbsolute = located.every((cell) => cell.frequency_hz !== null);
-const centreMhz = (cell) => (isAbsolute ? cell.frequency_hz : cell.offset_hz) / 1e6;
+const centreMhz = (cell) => Math.round((isAbsolute ? cell.frequency_hz : cell.offset_hz) / 1e3) / 1e3;
 const edgesMhz = (cell) => [-0.09, 0.09].map((half) => centreMhz(cell) + half * cell.n_prb);
 const cellName = (cell) => (cell.pci === null ? cell.key : `PCI ${cell.pci}`);
 
