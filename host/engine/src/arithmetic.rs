@@ -81,7 +81,8 @@ impl Code {
 /// A `min_match` of zero lets every verdict pass.
 #[inline]
 pub const fn is_reported(correlation: i32, energy: u32, min_match: u8) -> bool {
-    min_match == 0 || (energy > 0 && 256 * correlation >= energy as i32 * min_match as i32)
+    // Without branches, since noise passes as often as not.
+    (min_match == 0) | ((energy > 0) & (256 * correlation >= energy as i32 * min_match as i32))
 }
 
 #[cfg(test)]

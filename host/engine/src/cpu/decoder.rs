@@ -2,11 +2,13 @@
 
 use super::dematch::{Dematcher, WINDOW};
 use super::demodulate::Demodulator;
-use super::judge::judge;
+use super::judge::Judge;
 use super::lanes::Lanes;
+use super::trace_back::Survivor;
 use super::trellis::Trellis;
 use super::vector::Vector;
 use crate::Batch;
+use crate::arithmetic::Code;
 use crate::batch::Run;
 
 /// Zeros after a batch's soft bits, so that every lane can read as far as the longest.
@@ -42,6 +44,8 @@ pub(super) struct Decoder<L: Lanes> {
     demodulator: Demodulator,
     dematcher: Dematcher<L>,
     trellis: Trellis<L>,
+    survivor: Survivor<L>,
+    judge: Judge<L>,
 }
 
 impl<L: Lanes> Decoder<L> {
@@ -51,7 +55,26 @@ impl<L: Lanes> Decoder<L> {
             demodulator: Demodulator::new(),
             dematcher: Dematcher::new(),
             trellis: Trellis::new(),
+            survivor: Survivor::new(),
+            judge: Judge::new(),
         })
+    }
+
+    fn forward<const STREAMS: usize>(&mut self, code: Code) {
+        let (lanes, inputs) = (self.lanes, self.dematcher.inputs(code));
+        lanes.vectorize(
+            #[inline(always)]
+            || self.trellis.forward::<STREAMS>(lanes, inputs, code.wrap()),
+        );
+    }
+
+    fn trace_back<const STREAMS: usize>(&mut self, code: Code) {
+        let (lanes, inputs) = (self.lanes, self.dematcher.inputs(code));
+        let checkpoints = self.trellis.checkpoints(code);
+        lanes.vectorize(
+            #[inline(always)]
+            || self.survivor.trace_back::<STREAMS>(lanes, inputs, code.wrap(), checkpoints),
+        );
     }
 }
 
@@ -68,24 +91,19 @@ impl<L: Lanes> Kernel for Decoder<L> {
     }
 
     fn run(&mut self, step: Step, vector: &mut Vector) {
-        let Self { lanes, ref mut dematcher, ref mut trellis, .. } = *self;
-        let code = vector.code();
+        let (lanes, code) = (self.lanes, vector.code());
         match step {
             Step::Dematch => lanes.vectorize(
                 #[inline(always)]
-                || dematcher.dematch(lanes, vector),
+                || self.dematcher.dematch(lanes, vector),
             ),
-            Step::AddCompareSelect => lanes.vectorize(
-                #[inline(always)]
-                || trellis.forward(lanes, dematcher.inputs(code), code.wrap()),
-            ),
-            Step::TraceBack => lanes.vectorize(
-                #[inline(always)]
-                || trellis.trace_back(lanes, code),
-            ),
+            Step::AddCompareSelect if code.has_two_streams() => self.forward::<2>(code),
+            Step::AddCompareSelect => self.forward::<3>(code),
+            Step::TraceBack if code.has_two_streams() => self.trace_back::<2>(code),
+            Step::TraceBack => self.trace_back::<3>(code),
             Step::Judge => lanes.vectorize(
                 #[inline(always)]
-                || judge(lanes, trellis.block(code), dematcher, vector),
+                || self.judge.judge(lanes, self.survivor.block(code), &self.dematcher, vector),
             ),
         }
     }

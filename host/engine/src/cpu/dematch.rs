@@ -73,17 +73,37 @@ impl<L: Lanes> Dematcher<L> {
         let mut place = 0;
         for first in (0..spans.longest).step_by(BLOCK) {
             let columns = spans.columns(lanes, first);
+            let columns = &columns[..BLOCK.min(spans.longest - first)];
+            let (to_end, from_start) = columns.split_at(columns.len().min(buffer_len - place));
             let mut energy = L::Words::zeroed();
-            for (position, &column) in (first..spans.longest).zip(&columns) {
-                let soft = lanes.widen(column);
-                energy = lanes.add_words(energy, lanes.abs_words(soft));
-                let sum = &mut sums[place];
-                *sum = if position < buffer_len { soft } else { lanes.add_words(*sum, soft) };
-                place = if place + 1 == buffer_len { 0 } else { place + 1 };
+            if first < buffer_len {
+                Self::combine::<false>(lanes, to_end, &mut sums[place..], &mut energy);
+            } else {
+                Self::combine::<true>(lanes, to_end, &mut sums[place..], &mut energy);
             }
+            Self::combine::<true>(lanes, from_start, sums, &mut energy);
             energies.add::<L>(energy);
+            place += BLOCK;
+            if place >= buffer_len {
+                place -= buffer_len;
+            }
         }
         self.energies = energies;
+    }
+
+    /// Starts the `sums` with `columns`, or adds these if they are repeats.
+    #[inline(always)]
+    fn combine<const REPEATS: bool>(
+        lanes: L,
+        columns: &[L::Bytes],
+        sums: &mut [L::Words],
+        energy: &mut L::Words,
+    ) {
+        for (sum, &column) in sums.iter_mut().zip(columns) {
+            let soft = lanes.widen(column);
+            *energy = lanes.add_words(*energy, lanes.abs_words(soft));
+            *sum = if REPEATS { lanes.add_words(*sum, soft) } else { soft };
+        }
     }
 
     /// The summed magnitudes of the circular buffer.
@@ -104,7 +124,10 @@ impl<L: Lanes> Dematcher<L> {
     fn quantise(&mut self, lanes: L, code: Code, gains: L::Words) {
         let limit = code.limit() as i8;
         let (lowest, highest) = (lanes.splat(-limit), lanes.splat(limit));
-        let (sent, punctured) = buffer_order(code.block_bits).split_at(self.filled);
+        // The trellis of a two-stream code does not read the third.
+        let streams = if code.has_two_streams() { 2 } else { 3 };
+        let order = &buffer_order(code.block_bits)[..streams * code.block_bits];
+        let (sent, punctured) = order.split_at(self.filled);
         let inputs = &mut self.inputs[..];
         for (&place, &sum) in sent.iter().zip(&self.sums) {
             let scaled = lanes.scale(sum, gains);

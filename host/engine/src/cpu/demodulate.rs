@@ -5,7 +5,7 @@
 
 use std::mem;
 
-use bytemuck::{Zeroable, cast_slice, cast_slice_mut};
+use bytemuck::{Zeroable, cast, cast_slice};
 use goshawk_lte::Ports;
 use goshawk_lte::modulation::diversity_ports;
 
@@ -83,19 +83,15 @@ impl Demodulator {
     fn gather<const PORTS: usize>(&mut self, shape: GridShape, planes: &[Iq], pairs: usize) {
         let plane = |index: usize| &planes[index.min(PORTS) * shape.res..][..shape.res];
         let (values, ports) = (plane(0), [plane(1), plane(2), plane(3), plane(4)]);
-        let received: &mut [[Iq; 2]] = cast_slice_mut(&mut self.received);
-        let [first, second]: [&mut [[Iq; 2]]; 2] =
-            self.channels.each_mut().map(|channel| cast_slice_mut(channel));
-        for (pair, entries) in self.entries[..pairs].iter().enumerate() {
+        for pair in 0..pairs.min(CHUNK) {
             let used = diversity_ports(Ports::ALL[PORTS.ilog2() as usize], pair);
             let [first_port, second_port] = used.unwrap_or([0, 0]);
-            for (side, entry) in entries.iter().enumerate() {
-                let index = entry.index();
-                received[pair][side] = values[index];
-                first[pair][side] = ports[first_port][index];
-                if used.is_some() {
-                    second[pair][side] = ports[second_port][index];
-                }
+            let [even, odd] = self.entries[pair].map(MapEntry::index);
+            let both = |plane: &[Iq]| cast([plane[even], plane[odd]]);
+            self.received[pair] = both(values);
+            self.channels[0][pair] = both(ports[first_port]);
+            if used.is_some() {
+                self.channels[1][pair] = both(ports[second_port]);
             }
         }
     }

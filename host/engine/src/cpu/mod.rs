@@ -1,7 +1,7 @@
 //! The vector engine: one candidate in each 8-bit lane.
 //!
 //! A batch is demodulated run by run. Its candidates are then sorted into [`groups`] of one size,
-//! and each vector of them goes through [`dematch`], [`trellis`] and [`judge`].
+//! and each vector of them goes through [`dematch`], [`trellis`], [`trace_back`] and [`judge`].
 
 mod decoder;
 mod dematch;
@@ -13,6 +13,7 @@ mod judge;
 mod lanes;
 mod stages;
 mod threads;
+mod trace_back;
 mod trellis;
 mod vector;
 

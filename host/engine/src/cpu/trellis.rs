@@ -1,197 +1,192 @@
-//! Wrap-around Viterbi decoding on 8-bit costs, with each decision a mask over the lanes.
+//! Wrap-around Viterbi decoding on unsigned 8-bit costs: the forward half.
 //!
-//! A pass takes two trellis steps with its costs in registers, and begins by moving state 0's cost
-//! to [`ORIGIN`]. No cost is then more than 96 from it, and each branch adds at most 24 (see
-//! [`Code::limit`]). So every sum lies from 96 below the origin to 144 above it, and fits a byte.
+//! It stores no decisions, which would take longer than the arithmetic. It keeps the path costs of
+//! every fourth step instead, and [`super::trace_back`] decides again along the survivor alone.
+//!
+//! A pass takes two steps with its costs in registers. The first leaves out one of each butterfly's
+//! two branch costs, which halves its additions. The second adds that cost with its own, and
+//! subtracts state 0's.
+//!
+//! No path cost is more than 96 from state 0's, and a branch adds at most 24, or 12 if it is the
+//! cheaper of two (see [`Code::limit`]). So a pass ends from 96 below [`ORIGIN`] to 108 above it,
+//! the next one's first step goes 24 further each way, and every sum fits a byte.
 
 use bytemuck::Zeroable;
 use goshawk_lte::coding::{STATES, trellis_output};
 
-use super::lanes::{Eight, Lanes, unroll};
+use super::lanes::{Lanes, unroll};
 use crate::arithmetic::{Code, MAX_BLOCK_BITS, MAX_WRAP};
 
-const ORIGIN: i8 = -32;
+const ORIGIN: i8 = 120;
 
 /// Bits in a state.
-const MEMORY: usize = STATES.ilog2() as usize;
+pub(super) const MEMORY: usize = STATES.ilog2() as usize;
 
-/// Trellis steps in a pass. Three are no faster, since the branch costs then leave the registers.
-const STEPS: usize = 2;
+/// Trellis steps from one checkpoint to the next: two passes.
+pub(super) const STRIDE: usize = 4;
 
-/// States whose costs lead only to each other's successors for the length of a pass.
-const RADIX: usize = 1 << STEPS;
+/// The Viterbi inputs of a step, one for each stream.
+pub(super) type Inputs<L> = [<L as Lanes>::Bytes; 3];
 
-/// The cost of each of the eight outputs of a branch.
-type BranchCosts<L> = [<L as Lanes>::Bytes; 8];
-
-/// For each state, the lanes whose survivor came from the odd predecessor.
-type Decisions<L> = [<L as Lanes>::Mask; STATES];
-
-/// The decisions of each pass, on whole cache lines.
-#[repr(align(64))]
-struct Survivors<L: Lanes>([[Decisions<L>; STEPS]; recorded_passes(MAX_BLOCK_BITS, MAX_WRAP)]);
+/// The cost of the survivor into each state.
+pub(super) type PathCosts<L> = [<L as Lanes>::Bytes; STATES];
 
 pub(super) struct Trellis<L: Lanes> {
-    /// Passes go from one to the other in turn, and end in the first.
-    costs: [[L::Bytes; STATES]; 2],
-    decisions: Box<Survivors<L>>,
-    /// The decoded bits from the start of the block to the end of the wrap after it.
-    path: [L::Mask; MAX_BLOCK_BITS + MAX_WRAP],
+    between_passes: PathCosts<L>,
+    checkpoints: Vec<PathCosts<L>>,
 }
 
 impl<L: Lanes> Trellis<L> {
     pub(super) fn new() -> Self {
-        Self {
-            costs: [[Zeroable::zeroed(); STATES]; 2],
-            decisions: Box::new(Survivors([Zeroable::zeroed(); _])),
-            path: [Zeroable::zeroed(); _],
-        }
+        let zeros = [Zeroable::zeroed(); STATES];
+        let checkpoints = vec![zeros; traced_strides(MAX_BLOCK_BITS, MAX_WRAP) + 1];
+        Self { between_passes: zeros, checkpoints }
     }
 
-    /// The decoded payload and CRC bits.
+    /// The path costs before each stride that the trace-back needs, and after the last.
     #[inline(always)]
-    pub(super) fn block(&self, code: Code) -> &[L::Mask] {
-        &self.path[..code.block_bits]
+    pub(super) fn checkpoints(&self, code: Code) -> &[PathCosts<L>] {
+        &self.checkpoints[..=traced_strides(code.block_bits, code.wrap())]
     }
 
     /// Adds, compares and selects from `wrap` steps before the block to `wrap` steps after it.
     #[inline(always)]
-    pub(super) fn forward(&mut self, lanes: L, inputs: &[[L::Bytes; 3]], wrap: usize) {
+    pub(super) fn forward<const STREAMS: usize>(
+        &mut self,
+        lanes: L,
+        inputs: &[Inputs<L>],
+        wrap: usize,
+    ) {
         let steps = inputs.len() + 2 * wrap;
-        let passes = steps.div_ceil(STEPS);
-        let recorded = recorded_passes(inputs.len(), wrap);
-        let mut feed = Feed {
+        let strides = steps.div_ceil(STRIDE);
+        let untraced = strides - traced_strides(inputs.len(), wrap);
+        let mut feed = Feed::<L> {
             inputs,
             next: (inputs.len() - wrap % inputs.len()) % inputs.len(),
-            idle_steps: passes * STEPS - steps,
+            idle_steps: strides * STRIDE - steps,
         };
 
-        let [mut from, mut to] = self.costs.each_mut();
-        if passes % 2 == 1 {
-            (from, to) = (to, from);
-        }
-        *from = [Zeroable::zeroed(); STATES];
-        for _ in recorded..passes {
-            pass::<L, false>(lanes, &mut feed, from, to, &mut self.decisions.0[0]);
-            (from, to) = (to, from);
-        }
-        for decisions in &mut self.decisions.0[..recorded] {
-            pass::<L, true>(lanes, &mut feed, from, to, decisions);
-            (from, to) = (to, from);
-        }
-    }
-
-    /// Follows every lane's best survivor back to the start of the block.
-    #[inline(always)]
-    pub(super) fn trace_back(&mut self, lanes: L, code: Code) {
-        let mut state = best_state(lanes, &self.costs[0]);
-        let undecided = code.block_bits + code.wrap() - MEMORY;
-        let recorded = &self.decisions.0[..recorded_passes(code.block_bits, code.wrap())];
-        let latest_first = recorded.as_flattened().iter().rev();
-        for (bit, decisions) in self.path[..undecided].iter_mut().rev().zip(latest_first) {
-            *bit = look_up(lanes, decisions, state);
-            state = [*bit, state[0], state[1], state[2], state[3], state[4]];
+        self.checkpoints[0] = [lanes.splat(ORIGIN); STATES];
+        for index in 0..2 * strides {
+            let checkpoint = &mut self.checkpoints[index.div_ceil(2).saturating_sub(untraced)];
+            let (from, to) = match index % 2 {
+                0 => (&*checkpoint, &mut self.between_passes),
+                _ => (&self.between_passes, checkpoint),
+            };
+            pass::<L, STREAMS>(lanes, [feed.next(), feed.next()], from, to);
         }
     }
 }
 
-/// The last passes, whose decisions are needed. A decision tells the bit of six steps before.
-const fn recorded_passes(block_bits: usize, wrap: usize) -> usize {
-    (block_bits + wrap - MEMORY).div_ceil(STEPS)
+/// The last strides, which the trace-back needs. A decision tells the bit of six steps before.
+pub(super) const fn traced_strides(block_bits: usize, wrap: usize) -> usize {
+    (block_bits + wrap - MEMORY).div_ceil(STRIDE)
 }
 
 /// Goes round the inputs.
 struct Feed<'a, L: Lanes> {
-    inputs: &'a [[L::Bytes; 3]],
+    inputs: &'a [Inputs<L>],
     next: usize,
-    /// Steps without input, which fill up the first pass and leave all costs equal.
+    /// Steps without input, which fill up the first stride and leave all costs equal.
     idle_steps: usize,
 }
 
 impl<L: Lanes> Feed<'_, L> {
-    /// The branch costs of the next step, each with `offset` added.
     #[inline(always)]
-    fn branch_costs(&mut self, lanes: L, offset: L::Bytes) -> BranchCosts<L> {
-        let zero = L::Bytes::zeroed();
-        let mut step = [zero; 3];
+    fn next(&mut self) -> Inputs<L> {
         if self.idle_steps > 0 {
             self.idle_steps -= 1;
-        } else {
-            step = self.inputs[self.next];
-            self.next = if self.next + 1 == self.inputs.len() { 0 } else { self.next + 1 };
+            return Zeroable::zeroed();
         }
+        let step = self.inputs[self.next];
+        self.next = if self.next + 1 == self.inputs.len() { 0 } else { self.next + 1 };
+        step
+    }
+}
+
+/// The cost of each output of a branch, in a code whose first `STREAMS` streams are sent.
+pub(super) struct BranchCosts<L: Lanes, const STREAMS: usize>([L::Bytes; 8]);
+
+impl<L: Lanes, const STREAMS: usize> BranchCosts<L, STREAMS> {
+    /// Each cost has `offset` added.
+    #[inline(always)]
+    pub(super) fn new(lanes: L, inputs: Inputs<L>, offset: L::Bytes) -> Self {
         // A 0 contradicts the negative inputs, and a 1 in its place costs the input more.
         let mut costs = [offset; 8];
-        for input in step {
-            costs[0] = lanes.sub(costs[0], lanes.min(input, zero));
+        for &input in &inputs[..STREAMS] {
+            costs[0] = lanes.sub(costs[0], lanes.min(input, Zeroable::zeroed()));
         }
         unroll!(OUTPUT in [1 2 3 4 5 6 7] {
             let stream = OUTPUT.ilog2() as usize;
-            costs[OUTPUT] = lanes.add(costs[OUTPUT - (1 << stream)], step[stream]);
+            costs[OUTPUT] = lanes.add(costs[OUTPUT - (1 << stream)], inputs[stream]);
         });
-        costs
+        Self(costs)
+    }
+
+    /// The cost of the branch on which the encoder's register holds `register`.
+    #[inline(always)]
+    pub(super) fn of(&self, register: usize) -> L::Bytes {
+        self.0[OUTPUTS[register] % (1 << STREAMS)]
     }
 }
 
 #[inline(always)]
-fn pass<L: Lanes, const RECORDS: bool>(
+fn pass<L: Lanes, const STREAMS: usize>(
     lanes: L,
-    feed: &mut Feed<L>,
-    from: &[L::Bytes; STATES],
-    to: &mut [L::Bytes; STATES],
-    decisions: &mut [Decisions<L>; STEPS],
+    inputs: [Inputs<L>; 2],
+    from: &PathCosts<L>,
+    to: &mut PathCosts<L>,
 ) {
-    let to_origin = lanes.sub(lanes.splat(ORIGIN), from[0]);
-    let first = feed.branch_costs(lanes, to_origin);
-    let second = feed.branch_costs(lanes, Zeroable::zeroed());
-    // Unrolled, every state is a constant, and so is the choice of its branch costs.
-    unroll!(GROUP in [0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15] {
-        let paths = Paths::<L>::starting_at(RADIX * GROUP, from)
-            .step::<RECORDS>(lanes, &first, &mut decisions[0])
-            .step::<RECORDS>(lanes, &second, &mut decisions[1]);
-        for index in 0..RADIX {
-            to[paths.states[index]] = paths.costs[index];
-        }
+    let first = BranchCosts::<L, STREAMS>::new(lanes, inputs[0], Zeroable::zeroed());
+    let state_0 =
+        lanes.min_unsigned(lanes.add(from[0], first.of(0)), lanes.add(from[1], first.of(1)));
+    let to_origin = lanes.sub(lanes.splat(ORIGIN), state_0);
+    let second = BranchCosts::<L, STREAMS>::new(lanes, inputs[1], to_origin);
+    // Unrolled, every state is a constant, and so is the choice of its branch costs. In this
+    // order, each four groups use the same ones.
+    unroll!(GROUP in [0 7 8 15 1 6 9 14 2 5 10 13 3 4 11 12] {
+        let [even, odd] = [
+            Butterfly::new(lanes, &first, from, 4 * GROUP),
+            Butterfly::new(lanes, &first, from, 4 * GROUP + 2),
+        ];
+        unroll!(BITS in [0 2 1 3] {
+            let state = GROUP + STATES / 4 * BITS;
+            let even = even.extend(lanes, BITS % 2, second.of(2 * state));
+            let odd = odd.extend(lanes, BITS % 2, second.of(2 * state + 1));
+            to[state] = lanes.min_unsigned(even, odd);
+        });
     });
 }
 
-/// Some states and their costs. Each two neighbours lead to the same two states.
-struct Paths<L: Lanes> {
-    states: [usize; RADIX],
-    costs: [L::Bytes; RADIX],
+/// One step from two neighbouring states to their two successors.
+struct Butterfly<L: Lanes> {
+    /// The successors' costs after a 0 and after a 1, without `deferred`.
+    costs: [L::Bytes; 2],
+    deferred: L::Bytes,
 }
 
-impl<L: Lanes> Paths<L> {
+impl<L: Lanes> Butterfly<L> {
+    /// Every generator taps both ends of the register, so the four branches have two costs.
     #[inline(always)]
-    fn starting_at(first: usize, costs: &[L::Bytes; STATES]) -> Self {
-        let mut paths = Self { states: [0; RADIX], costs: [costs[first]; RADIX] };
-        for index in 0..RADIX {
-            (paths.states[index], paths.costs[index]) = (first + index, costs[first + index]);
-        }
-        paths
+    fn new<const STREAMS: usize>(
+        lanes: L,
+        branches: &BranchCosts<L, STREAMS>,
+        from: &PathCosts<L>,
+        even_state: usize,
+    ) -> Self {
+        // Deferring the branch that sends a 0 on stream 0 makes for the fewest distinct sums.
+        let near = even_state + OUTPUTS[even_state] % 2;
+        let (deferred, far) = (branches.of(near), near ^ 1);
+        let excess = lanes.sub(branches.of(far), deferred);
+        let after_0 = lanes.min_unsigned(from[near], lanes.add(from[far], excess));
+        let after_1 = lanes.min_unsigned(from[far], lanes.add(from[near], excess));
+        Self { costs: [after_0, after_1], deferred }
     }
 
+    /// The cost of going on by `branch` from the successor after `bit`.
     #[inline(always)]
-    fn step<const RECORDS: bool>(
-        &self,
-        lanes: L,
-        branches: &BranchCosts<L>,
-        decisions: &mut Decisions<L>,
-    ) -> Self {
-        let mut next = Self { ..*self };
-        for pair in 0..RADIX / 2 {
-            for input in 0..2 {
-                let register = STATES * input + self.states[2 * pair];
-                let even = lanes.add(self.costs[2 * pair], branches[OUTPUTS[register]]);
-                let odd = lanes.add(self.costs[2 * pair + 1], branches[OUTPUTS[register + 1]]);
-                let index = RADIX / 2 * input + pair;
-                (next.states[index], next.costs[index]) = (register / 2, lanes.min(even, odd));
-                if RECORDS {
-                    decisions[register / 2] = lanes.less(odd, even);
-                }
-            }
-        }
-        next
+    fn extend(&self, lanes: L, bit: usize, branch: L::Bytes) -> L::Bytes {
+        lanes.add(self.costs[bit], lanes.add(self.deferred, branch))
     }
 }
 
@@ -205,37 +200,3 @@ const OUTPUTS: [usize; 2 * STATES] = {
     }
     outputs
 };
-
-/// The bits of each lane's cheapest state, the lowest first.
-#[inline(always)]
-fn best_state<L: Lanes>(lanes: L, costs: &[L::Bytes; STATES]) -> [L::Mask; MEMORY] {
-    let (mut least, mut best) = (costs[0], L::Bytes::zeroed());
-    for (state, &cost) in (0..).zip(costs) {
-        best = lanes.max(best, lanes.keep(lanes.less(cost, least), lanes.splat(state)));
-        least = lanes.min(cost, least);
-    }
-    // Doubling brings each bit in turn to the sign.
-    let mut bits = [L::Mask::zeroed(); MEMORY];
-    best = lanes.add(best, best);
-    for bit in bits.iter_mut().rev() {
-        best = lanes.add(best, best);
-        *bit = lanes.less(best, Zeroable::zeroed());
-    }
-    bits
-}
-
-/// Each lane's decision in its own `state`: every bit of the state halves the choice.
-#[inline(always)]
-fn look_up<L: Lanes>(lanes: L, decisions: &Decisions<L>, state: [L::Mask; MEMORY]) -> L::Mask {
-    let eights: &[Eight<L>] = decisions.as_chunks().0;
-    let mut left = [eights[0]; 4];
-    unroll!(INDEX in [0 1 2 3] {
-        left[INDEX] = lanes.select(state[5], eights[INDEX + 4], eights[INDEX]);
-    });
-    let left = [lanes.select(state[4], left[2], left[0]), lanes.select(state[4], left[3], left[1])];
-    let [a, b, c, d, e, f, g, h] = lanes.select(state[3], left[1], left[0]);
-    let pick = |bit: usize, set: L::Mask, clear: L::Mask| clear ^ ((set ^ clear) & state[bit]);
-    let even = pick(1, pick(2, g, c), pick(2, e, a));
-    let odd = pick(1, pick(2, h, d), pick(2, f, b));
-    pick(0, odd, even)
-}

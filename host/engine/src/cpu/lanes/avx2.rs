@@ -19,7 +19,7 @@ impl Avx2 {
 impl Lanes for Avx2 {
     type Bytes = __m256i;
     type Words = [__m256i; 2];
-    type Mask = u32;
+    type Mask = __m256i;
 
     fn vectorize(self, work: impl FnOnce()) {
         self.0.vectorize(work);
@@ -32,30 +32,30 @@ impl Lanes for Avx2 {
 
     bytewise! {
         avx2;
-        add: _mm256_add_epi8, sub: _mm256_sub_epi8, min: _mm256_min_epi8, max: _mm256_max_epi8
+        add: _mm256_add_epi8, sub: _mm256_sub_epi8, min: _mm256_min_epi8, max: _mm256_max_epi8,
+        min_unsigned: _mm256_min_epu8, xor: _mm256_xor_si256, keep: _mm256_and_si256,
+        equal: _mm256_cmpeq_epi8
     }
 
     #[inline(always)]
-    fn less(self, a: __m256i, b: __m256i) -> u32 {
-        self.0.avx2._mm256_movemask_epi8(self.0.avx2._mm256_cmpgt_epi8(b, a)) as u32
+    fn less(self, a: __m256i, b: __m256i) -> __m256i {
+        self.0.avx2._mm256_cmpgt_epi8(b, a)
     }
 
     #[inline(always)]
-    fn keep(self, mask: u32, a: __m256i) -> __m256i {
-        let avx2 = self.0.avx2;
-        // Each lane fetches the byte of the mask that holds its bit, and tests that bit.
-        let own_byte = cast([[0_u8; 8], [1; 8], [2; 8], [3; 8]]);
-        let own_bit = cast([[1_u8, 2, 4, 8, 16, 32, 64, 128]; 4]);
-        let spread = avx2._mm256_shuffle_epi8(self.0.avx._mm256_set1_epi32(mask as i32), own_byte);
-        let is_set = avx2._mm256_cmpeq_epi8(avx2._mm256_and_si256(spread, own_bit), own_bit);
-        avx2._mm256_and_si256(is_set, a)
+    fn has_bit(self, a: __m256i, bit: usize) -> __m256i {
+        let weight = self.splat(1 << bit);
+        self.equal(self.keep(weight, a), weight)
     }
 
     #[inline(always)]
-    fn select(self, choice: u32, set: [u32; 8], clear: [u32; 8]) -> [u32; 8] {
-        let (avx2, choice) = (self.0.avx2, self.0.avx._mm256_set1_epi32(choice as i32));
-        let chosen = avx2._mm256_and_si256(choice, cast(set));
-        cast(avx2._mm256_or_si256(chosen, avx2._mm256_andnot_si256(choice, cast(clear))))
+    fn negate(self, mask: __m256i, a: __m256i) -> __m256i {
+        self.sub(self.xor(a, mask), mask)
+    }
+
+    #[inline(always)]
+    fn select(self, mask: __m256i, set: __m256i, clear: __m256i) -> __m256i {
+        self.0.avx2._mm256_blendv_epi8(clear, set, mask)
     }
 
     #[inline(always)]

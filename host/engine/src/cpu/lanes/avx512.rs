@@ -32,7 +32,8 @@ impl Lanes for Avx512 {
 
     bytewise! {
         avx512bw;
-        add: _mm512_add_epi8, sub: _mm512_sub_epi8, min: _mm512_min_epi8, max: _mm512_max_epi8
+        add: _mm512_add_epi8, sub: _mm512_sub_epi8, min: _mm512_min_epi8, max: _mm512_max_epi8,
+        min_unsigned: _mm512_min_epu8
     }
 
     #[inline(always)]
@@ -41,14 +42,33 @@ impl Lanes for Avx512 {
     }
 
     #[inline(always)]
+    fn equal(self, a: __m512i, b: __m512i) -> u64 {
+        self.0.avx512bw._mm512_cmpeq_epi8_mask(a, b)
+    }
+
+    #[inline(always)]
+    fn has_bit(self, a: __m512i, bit: usize) -> u64 {
+        self.0.avx512bw._mm512_test_epi8_mask(a, self.splat(1 << bit))
+    }
+
+    #[inline(always)]
+    fn xor(self, a: u64, b: u64) -> u64 {
+        a ^ b
+    }
+
+    #[inline(always)]
     fn keep(self, mask: u64, a: __m512i) -> __m512i {
         self.0.avx512bw._mm512_maskz_mov_epi8(mask, a)
     }
 
     #[inline(always)]
-    fn select(self, choice: u64, set: [u64; 8], clear: [u64; 8]) -> [u64; 8] {
-        let choice = self.0.avx512f._mm512_set1_epi64(choice as i64);
-        cast(self.0.avx512f._mm512_ternarylogic_epi64::<0xCA>(choice, cast(set), cast(clear)))
+    fn negate(self, mask: u64, a: __m512i) -> __m512i {
+        self.0.avx512bw._mm512_mask_sub_epi8(a, mask, self.splat(0), a)
+    }
+
+    #[inline(always)]
+    fn select(self, mask: u64, set: __m512i, clear: __m512i) -> __m512i {
+        self.0.avx512bw._mm512_mask_blend_epi8(mask, clear, set)
     }
 
     #[inline(always)]

@@ -35,5 +35,5 @@ mod portable;
 
 #[cfg(target_arch = "x86_64")]
 pub(super) use self::{avx2::Avx2, avx512::Avx512};
-pub(super) use operations::{BLOCK, Eight, Lanes, MAX_LANES, Totals, transpose, unroll};
+pub(super) use operations::{BLOCK, Lanes, MAX_LANES, Totals, transpose, unroll};
 pub(super) use portable::Portable;

@@ -1,7 +1,5 @@
 //! What every instruction set must offer, and what is built from that.
 
-use std::ops::{BitAnd, BitXor};
-
 use bytemuck::{Pod, Zeroable, cast_slice};
 
 /// The most lanes of any instruction set.
@@ -9,9 +7,6 @@ pub(in crate::cpu) const MAX_LANES: usize = 64;
 
 /// Lanes in a block. Shuffles are cheap inside these 128 bits.
 pub(in crate::cpu) const BLOCK: usize = 16;
-
-/// Eight masks, which fill one x86 vector.
-pub(in crate::cpu) type Eight<L> = [<L as Lanes>::Mask; 8];
 
 /// An instruction set. A value of the type proves that this processor has it.
 pub(in crate::cpu) trait Lanes: Copy + Send + 'static {
@@ -22,8 +17,8 @@ pub(in crate::cpu) trait Lanes: Copy + Send + 'static {
     type Bytes: Pod + Send;
     /// An `i16` for each lane, in the same order.
     type Words: Pod + Send;
-    /// A bit for each lane.
-    type Mask: Pod + Send + BitAnd<Output = Self::Mask> + BitXor<Output = Self::Mask>;
+    /// A truth value for each lane. All zeros is false.
+    type Mask: Pod + Send;
 
     /// Runs `work`, compiled for this instruction set.
     fn vectorize(self, work: impl FnOnce());
@@ -33,11 +28,18 @@ pub(in crate::cpu) trait Lanes: Copy + Send + 'static {
     fn sub(self, a: Self::Bytes, b: Self::Bytes) -> Self::Bytes;
     fn min(self, a: Self::Bytes, b: Self::Bytes) -> Self::Bytes;
     fn max(self, a: Self::Bytes, b: Self::Bytes) -> Self::Bytes;
+    fn min_unsigned(self, a: Self::Bytes, b: Self::Bytes) -> Self::Bytes;
+
     fn less(self, a: Self::Bytes, b: Self::Bytes) -> Self::Mask;
+    fn equal(self, a: Self::Bytes, b: Self::Bytes) -> Self::Mask;
+    fn has_bit(self, a: Self::Bytes, bit: usize) -> Self::Mask;
+    fn xor(self, a: Self::Mask, b: Self::Mask) -> Self::Mask;
     /// `a` where `mask` is set, and zero elsewhere.
     fn keep(self, mask: Self::Mask, a: Self::Bytes) -> Self::Bytes;
-    /// Eight masks at once: `set` in the lanes where `choice` is set, and `clear` elsewhere.
-    fn select(self, choice: Self::Mask, set: Eight<Self>, clear: Eight<Self>) -> Eight<Self>;
+    /// `-a` where `mask` is set, and `a` elsewhere.
+    fn negate(self, mask: Self::Mask, a: Self::Bytes) -> Self::Bytes;
+    /// `set` where `mask` is set, and `clear` elsewhere.
+    fn select(self, mask: Self::Mask, set: Self::Bytes, clear: Self::Bytes) -> Self::Bytes;
 
     /// The vector whose block `i` is `block(i)`.
     fn join(self, block: impl Fn(usize) -> [i8; BLOCK]) -> Self::Bytes;

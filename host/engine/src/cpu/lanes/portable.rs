@@ -1,7 +1,5 @@
 //! 16 lanes on any processor: NEON, SSE2 or WebAssembly's vectors, whichever the target has.
 
-use std::array;
-
 use bytemuck::cast;
 use wide::{i8x16, i16x16, u8x16};
 
@@ -13,7 +11,6 @@ pub(in crate::cpu) struct Portable;
 impl Lanes for Portable {
     type Bytes = i8x16;
     type Words = i16x16;
-    /// NEON cannot cheaply pack a comparison into bits, so each lane keeps a whole byte.
     type Mask = i8x16;
 
     fn vectorize(self, work: impl FnOnce()) {
@@ -46,8 +43,29 @@ impl Lanes for Portable {
     }
 
     #[inline(always)]
+    fn min_unsigned(self, a: i8x16, b: i8x16) -> i8x16 {
+        cast(u8x16::min(cast(a), cast(b)))
+    }
+
+    #[inline(always)]
     fn less(self, a: i8x16, b: i8x16) -> i8x16 {
         a.simd_lt(b)
+    }
+
+    #[inline(always)]
+    fn equal(self, a: i8x16, b: i8x16) -> i8x16 {
+        a.simd_eq(b)
+    }
+
+    #[inline(always)]
+    fn has_bit(self, a: i8x16, bit: usize) -> i8x16 {
+        let weight = self.splat(1 << bit);
+        (a & weight).simd_eq(weight)
+    }
+
+    #[inline(always)]
+    fn xor(self, a: i8x16, b: i8x16) -> i8x16 {
+        a ^ b
     }
 
     #[inline(always)]
@@ -56,8 +74,13 @@ impl Lanes for Portable {
     }
 
     #[inline(always)]
-    fn select(self, choice: i8x16, set: [i8x16; 8], clear: [i8x16; 8]) -> [i8x16; 8] {
-        array::from_fn(|index| (choice & set[index]) | (!choice & clear[index]))
+    fn negate(self, mask: i8x16, a: i8x16) -> i8x16 {
+        (a ^ mask) - mask
+    }
+
+    #[inline(always)]
+    fn select(self, mask: i8x16, set: i8x16, clear: i8x16) -> i8x16 {
+        (mask & set) | (!mask & clear)
     }
 
     #[inline(always)]
