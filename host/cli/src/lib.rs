@@ -4,14 +4,18 @@
 mod bench;
 mod commands;
 mod console;
+mod decoder;
 mod engine_args;
 mod input_args;
+mod monitor;
 mod output;
 mod plan;
 mod report;
 mod search_args;
+mod stats;
 mod status;
 mod trace;
+mod trace_file;
 mod vectors;
 mod watch;
 mod window_args;
@@ -27,6 +31,8 @@ Examples:
   goshawk scan capture.sigmf-meta
   goshawk decode capture.sigmf-meta
   goshawk decode capture.cs16 --rate 30.72M --format jsonl > trace.jsonl
+  goshawk monitor capture.sigmf-meta
+  goshawk stats trace.jsonl --interval 1
   goshawk report trace.jsonl -o report.html
 
 Data goes to standard output, and everything else to standard error.

@@ -49,15 +49,15 @@ impl<R: Read> Lines<R> {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Deserialize)]
-#[serde(rename_all = "lowercase")]
+#[serde(rename_all = "snake_case")]
 pub(super) enum Kind {
     Cell,
     Dci,
     Subframe,
     Gap,
+    SystemInformation,
     /// A type that says nothing about the load.
-    #[serde(alias = "ue", alias = "system_information", alias = "random_access")]
-    #[serde(alias = "recording")]
+    #[serde(alias = "ue", alias = "random_access", alias = "recording")]
     Other,
     /// A misspelt type, or one that a later version added. No [`Row`] has it.
     #[serde(other)]
@@ -77,7 +77,7 @@ impl<'de: 'a, 'a> Deserialize<'de> for Text<'a> {
     }
 }
 
-/// The keys that the report uses, of a row of any type.
+/// The keys that the report, the sums and the dashboard use, of a row of any type.
 #[derive(Deserialize)]
 pub(super) struct Row<'a> {
     #[serde(rename = "type")]
@@ -86,6 +86,7 @@ pub(super) struct Row<'a> {
     pub(super) cell: Text<'a>,
     #[serde(default = "missing")]
     pub(super) time_s: f64,
+    pub(super) unix_time_s: Option<f64>,
     pub(super) pci: Option<u16>,
     #[serde(default)]
     pub(super) sfn: u16,
@@ -96,6 +97,8 @@ pub(super) struct Row<'a> {
 
     #[serde(default)]
     pub(super) rnti: u16,
+    #[serde(default, borrow)]
+    pub(super) rnti_type: Text<'a>,
     #[serde(default, borrow)]
     pub(super) channel: Text<'a>,
     #[serde(default, borrow)]
@@ -118,6 +121,23 @@ pub(super) struct Row<'a> {
     pub(super) prbs: Option<Vec<(u8, u8)>>,
 
     #[serde(default)]
+    pub(super) cces_used: u16,
+    #[serde(default)]
+    dl_prbs: u32,
+    #[serde(default)]
+    ul_prbs: u32,
+    #[serde(default)]
+    dl_bits: u32,
+    #[serde(default)]
+    ul_bits: u32,
+    dl_new_bits: Option<u32>,
+    ul_new_bits: Option<u32>,
+    pub(super) rsrp_dbfs: Option<f32>,
+
+    pub(super) plmns: Option<Vec<String>>,
+    pub(super) tdd_config: Option<u8>,
+
+    #[serde(default)]
     pub(super) duration_s: f64,
     #[serde(default, borrow)]
     pub(super) cause: Text<'a>,
@@ -127,10 +147,11 @@ pub(super) struct Row<'a> {
     pub(super) description: Option<Box<Description>>,
 }
 
-/// The one field of a DCI that the report uses.
+/// Of a DCI, and of SIB2.
 #[derive(Deserialize)]
 struct Fields {
     carrier_indicator: Option<u8>,
+    ul_bandwidth: Option<u8>,
 }
 
 fn missing() -> f64 {
@@ -140,16 +161,16 @@ fn missing() -> f64 {
 /// What a cell row says.
 #[derive(Clone, Deserialize, Serialize)]
 pub(super) struct Description {
-    offset_hz: f64,
-    n_prb: u8,
+    pub(super) offset_hz: f64,
+    pub(super) n_prb: u8,
     ports: Option<u8>,
-    duplex: Option<String>,
+    pub(super) duplex: Option<String>,
     pub(super) tdd_config: Option<u8>,
-    frequency_hz: Option<f64>,
+    pub(super) frequency_hz: Option<f64>,
     band: Option<u16>,
     earfcn: Option<u32>,
-    snr_db: Option<f32>,
-    needed_rate_hz: Option<f64>,
+    pub(super) snr_db: Option<f32>,
+    pub(super) needed_rate_hz: Option<f64>,
 }
 
 impl<'a> Row<'a> {
@@ -196,6 +217,34 @@ impl<'a> Row<'a> {
     /// The bits that are not known to repeat earlier ones; a trace may not say which do.
     pub(super) fn new_bits(&self) -> u32 {
         self.new_bits.or(self.tbs).unwrap_or(0)
+    }
+
+    /// The bits that are known to be new; all of them in a trace that tells of no retransmissions.
+    pub(super) fn known_new_bits(&self) -> u32 {
+        self.new_bits.or(self.tbs.filter(|_| self.retransmission.is_none())).unwrap_or(0)
+    }
+
+    /// The PRBs and the new bits of a subframe row, each down and up.
+    pub(super) fn totals(&self) -> ([u32; 2], [u32; 2]) {
+        let new_bits =
+            [self.dl_new_bits.unwrap_or(self.dl_bits), self.ul_new_bits.unwrap_or(self.ul_bits)];
+        ([self.dl_prbs, self.ul_prbs], new_bits)
+    }
+
+    /// 0 for a downlink and 1 for an uplink grant, unless it is for another carrier.
+    pub(super) fn link_here(&self) -> Option<usize> {
+        let link = ["dl", "ul"].iter().position(|&name| name == self.direction.0);
+        link.filter(|_| !self.is_for_another_carrier())
+    }
+
+    /// A bit for each PRB granted.
+    pub(super) fn prb_mask(&self) -> u128 {
+        let run = |&(first, last): &(u8, u8)| (u128::MAX >> (127 - last)) & (u128::MAX << first);
+        self.prbs.iter().flatten().map(run).fold(0, |all, run| all | run)
+    }
+
+    pub(super) fn ul_bandwidth(&self) -> Option<u8> {
+        self.fields.as_ref()?.ul_bandwidth
     }
 
     pub(super) fn is_retransmission(&self) -> bool {

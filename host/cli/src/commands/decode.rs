@@ -4,10 +4,11 @@ use std::time::Instant;
 
 use anyhow::{Context, ensure};
 use goshawk_lte::Rnti;
-use goshawk_receiver::Event;
+use goshawk_receiver::{Event, Source};
 
 use super::scan::no_cell;
 use crate::console;
+use crate::decoder::Decoder;
 use crate::engine_args::EngineArgs;
 use crate::input_args::InputArgs;
 use crate::output::{Format, Printer, Selection};
@@ -43,7 +44,7 @@ pub(crate) struct Args {
     #[arg(short, long)]
     quiet: bool,
     #[command(flatten)]
-    input: InputArgs,
+    pub(crate) input: InputArgs,
     #[command(flatten)]
     search: SearchArgs,
     #[command(flatten)]
@@ -56,31 +57,17 @@ impl Args {
             !(self.subframes && self.format == Format::Falcon),
             "FALCON's trace has no subframe rows; use --subframes with another --format"
         );
-        let mut source = self.input.open()?;
-        let input = source.info().clone();
-        let mut options = self.search.options(&input)?;
-        options.min_confidence = Some(self.min_confidence).filter(|&least| least > 0.0);
-        let pool = self.search.pool()?;
-        // An engine counts the threads of the pool that it is asked in.
-        let (description, mut engine) =
-            pool.install(|| self.engine.open().map(|engine| (engine.description(), engine)))?;
-
-        let selection = Selection {
-            rntis: self.rnti,
-            min_confidence: self.min_confidence,
-            subframes: self.subframes,
-        };
+        let (mut decoder, selection) = self.prepare(self.input.open()?)?;
+        let input = decoder.source.info().clone();
         let mut printer = Printer::new(self.format, selection, &input);
-        let watch = Watch::new(&source, &options, self.quiet)?;
+        let watch = Watch::new(&decoder.source, &decoder.options, self.quiet)?;
         let began = Instant::now();
         let sink = |event: Event<'_>| {
             let flow = watch.print(|out| printer.print(event, out));
             printer.take_warnings().iter().for_each(|warning| watch.warn(warning));
             flow
         };
-        let decoded = watch.during(|| {
-            pool.install(|| goshawk_receiver::decode(&mut source, &mut *engine, &options, sink))
-        });
+        let decoded = watch.during(|| decoder.run(sink));
         let elapsed_s = began.elapsed().as_secs_f64();
         watch.finish().context("cannot write the output")?;
         let decoded = decoded?;
@@ -88,21 +75,29 @@ impl Args {
         if !decoded.cells.is_empty() && !self.quiet {
             let signal_s = decoded.samples as f64 / input.rate_hz;
             console::say(format_args!(
-                "\n{}{signal_s:.3} s of signal in {elapsed_s:.3} s: {:.2} times real time, on {} \
-                 ({description})",
+                "\n{}{signal_s:.3} s of signal in {elapsed_s:.3} s: {:.2} times real time, on {}",
                 printer.summary(),
                 signal_s / elapsed_s,
-                engine.backend().name(),
+                decoder.engine_name(),
             ));
         }
         // Ctrl-C is how a live run ends, but a file that was cut short must not pass for whole.
-        Ok(if source.monitor().is_stopped() && input.samples.is_some() {
+        Ok(if decoder.source.monitor().is_stopped() && input.samples.is_some() {
             Status::Interrupted
         } else if decoded.cells.is_empty() {
             no_cell(decoded.no_cell_reason.as_deref())
         } else {
             Status::Done
         })
+    }
+
+    pub(crate) fn prepare(&self, source: Source) -> anyhow::Result<(Decoder, Selection)> {
+        let selection = Selection {
+            rntis: self.rnti.clone(),
+            min_confidence: self.min_confidence,
+            subframes: self.subframes,
+        };
+        Ok((Decoder::new(source, &self.search, &self.engine, &selection)?, selection))
     }
 }
 

@@ -2,12 +2,14 @@
 
 mod bench;
 mod completions;
-mod decode;
+pub(crate) mod decode;
 mod devices;
 mod info;
+mod monitor;
 mod plan;
 mod report;
-mod scan;
+pub(crate) mod scan;
+mod stats;
 mod synth;
 mod vectors;
 mod verify;
@@ -19,6 +21,8 @@ use crate::status::Status;
 pub(crate) enum Command {
     Scan(scan::Args),
     Decode(decode::Args),
+    Monitor(monitor::Args),
+    Stats(stats::Args),
     Report(report::Args),
     Info(info::Args),
     Synth(Box<synth::Args>),
@@ -35,6 +39,8 @@ impl Command {
         match self {
             Self::Scan(args) => args.run(),
             Self::Decode(args) => args.run(),
+            Self::Monitor(args) => args.run(),
+            Self::Stats(args) => args.run(),
             Self::Report(args) => args.run(),
             Self::Info(args) => args.run(),
             Self::Synth(args) => args.run(),

@@ -3,6 +3,7 @@
 use std::io::{self, Write};
 
 use goshawk_engine::Backend;
+use goshawk_receiver::{Source, Summary};
 
 use crate::console;
 use crate::engine_args::backend_parser;
@@ -31,7 +32,7 @@ pub(crate) struct Args {
     #[arg(long = "backend", hide = true, value_parser = backend_parser())]
     _backend: Option<Backend>,
     #[command(flatten)]
-    input: InputArgs,
+    pub(crate) input: InputArgs,
     #[command(flatten)]
     search: SearchArgs,
 }
@@ -39,29 +40,34 @@ pub(crate) struct Args {
 impl Args {
     pub(crate) fn run(self) -> anyhow::Result<Status> {
         let mut source = self.input.open()?;
-        let options = self.search.options(source.info())?;
-        let warn = |line: &str| {
+        let found = self.find(&mut source, |line| {
             if !self.quiet {
                 console::warn(line);
             }
-        };
-        let found = self
-            .search
-            .pool()?
-            .install(|| goshawk_receiver::scan_with(&mut source, &options, warn))?;
+        })?;
         if found.cells.is_empty() {
             return Ok(no_cell(found.no_cell_reason.as_deref()));
         }
         io::stdout().write_all(&output::list_cells(&found.cells, source.info(), self.format))?;
         Ok(Status::Done)
     }
+
+    pub(crate) fn find(
+        &self,
+        source: &mut Source,
+        warn: impl FnMut(&str) + Send,
+    ) -> anyhow::Result<Summary> {
+        let options = self.search.options(source.info())?;
+        Ok(self.search.pool()?.install(|| goshawk_receiver::scan_with(source, &options, warn))?)
+    }
 }
 
 /// Says that no cell was found, and why if that is known.
 pub(super) fn no_cell(reason: Option<&str>) -> Status {
-    match reason {
-        Some(reason) => console::error(format_args!("no cell found: {reason}")),
-        None => console::error("no cell found"),
-    }
+    console::error(no_cell_message(reason));
     Status::Negative
+}
+
+pub(crate) fn no_cell_message(reason: Option<&str>) -> String {
+    reason.map_or("no cell found".into(), |reason| format!("no cell found: {reason}"))
 }

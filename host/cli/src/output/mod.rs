@@ -15,8 +15,7 @@ use goshawk_receiver::{CellInfo, StreamInfo};
 
 pub(crate) use self::load::{WEAK_SNR_DB, link_shares};
 pub(crate) use self::printer::{Printer, Selection};
-use self::record::Csv;
-pub(crate) use self::record::{Json, Record};
+pub(crate) use self::record::{Csv, Json, Keys, Record};
 pub(crate) use self::rows::kind_name;
 pub(crate) use self::value::{Fixed, unix_time_s};
 

@@ -46,7 +46,7 @@ impl Record for Json<'_> {
 }
 
 /// Keys must be put in the order of the columns; those without a column are left out.
-pub(super) struct Csv<'a> {
+pub(crate) struct Csv<'a> {
     out: &'a mut Vec<u8>,
     columns: &'a [&'static str],
     /// The column that the line has reached.
@@ -54,11 +54,11 @@ pub(super) struct Csv<'a> {
 }
 
 impl<'a> Csv<'a> {
-    pub(super) fn new(out: &'a mut Vec<u8>, columns: &'a [&'static str]) -> Self {
+    pub(crate) fn new(out: &'a mut Vec<u8>, columns: &'a [&'static str]) -> Self {
         Self { out, columns, at: 0 }
     }
 
-    pub(super) fn header(&mut self) {
+    pub(crate) fn header(&mut self) {
         self.columns.iter().for_each(|&name| self.put(name, name));
         self.end();
     }
@@ -88,6 +88,18 @@ impl Record for Csv<'_> {
         self.out.push(b'\n');
         self.at = 0;
     }
+}
+
+/// Only the keys, as the columns for a [`Csv`].
+#[derive(Default)]
+pub(crate) struct Keys(pub(crate) Vec<&'static str>);
+
+impl Record for Keys {
+    fn put(&mut self, key: &'static str, _: impl Value) {
+        self.0.push(key);
+    }
+
+    fn end(&mut self) {}
 }
 
 /// `key=value` pairs for people, without those that have no value.

@@ -10,6 +10,7 @@ mod pipes;
 mod plan;
 mod recordings;
 mod run;
+mod stats;
 mod statuses;
 mod traces;
 mod vectors;

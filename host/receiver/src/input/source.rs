@@ -55,10 +55,26 @@ impl Source {
                 bytemuck::cast_slice(&self.0)
             }
         }
-        let len = size_of_val(samples.as_slice()) as u64;
-        let container = Container::new(Bytes::stored(Cursor::new(Samples(samples)), len));
         let datatype = Some(Datatype::new(Scalar::F32, cfg!(target_endian = "big")));
-        Self::new("the samples", Ok(container), &InputOptions { datatype, ..options.clone() })
+        Self::from_bytes(Samples(samples), &InputOptions { datatype, ..options.clone() })
+    }
+
+    /// Reads raw samples in place. `options` must give their rate and type.
+    pub fn from_bytes(
+        bytes: impl AsRef<[u8]> + Send + 'static,
+        options: &InputOptions,
+    ) -> Result<Self, InputError> {
+        let len = bytes.as_ref().len() as u64;
+        Self::new(
+            "the samples",
+            Ok(Container::new(Bytes::stored(Cursor::new(bytes), len))),
+            options,
+        )
+    }
+
+    /// What messages call it, such as its path.
+    pub fn name(&self) -> &str {
+        &self.name
     }
 
     /// The rate, length and other properties.
@@ -77,7 +93,7 @@ impl Source {
     }
 
     /// Whether samples come as they are taken, so that reading ahead would delay the reports.
-    pub(crate) fn is_live(&self) -> bool {
+    pub fn is_live(&self) -> bool {
         self.is_live
     }
 

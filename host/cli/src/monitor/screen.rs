@@ -1,0 +1,95 @@
+//! The terminal: takes it over, draws, reads keys, and gives it back.
+
+use std::io::{self, IsTerminal};
+use std::mem::ManuallyDrop;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::{Arc, Mutex};
+use std::time::{Duration, Instant};
+
+use anyhow::{Context, ensure};
+use crossterm::event::{self, Event, KeyEventKind};
+use ratatui::DefaultTerminal;
+
+use super::Board;
+use super::controls::{Controls, Request};
+use super::feeder::{Input, Progress, lock};
+use super::pace::{Pace, Speedometer};
+use super::view::View;
+
+const FRAME: Duration = Duration::from_millis(100);
+
+pub(crate) struct Screen {
+    /// Its own `drop` would panic once the terminal has hung up.
+    terminal: ManuallyDrop<DefaultTerminal>,
+    is_signalled: Arc<AtomicBool>,
+}
+
+impl Screen {
+    pub(crate) fn check() -> anyhow::Result<()> {
+        ensure!(
+            io::stdout().is_terminal(),
+            "the dashboard needs a terminal on standard output; for rows, use `goshawk decode`"
+        );
+        Ok(())
+    }
+
+    /// The terminal is restored on drop, on a panic, and after a signal to end.
+    pub(crate) fn open() -> anyhow::Result<Self> {
+        let is_signalled = Arc::default();
+        #[cfg(unix)]
+        for signal in [signal_hook::consts::TERM_SIGNALS, &[signal_hook::consts::SIGHUP]].concat() {
+            signal_hook::flag::register(signal, Arc::clone(&is_signalled))
+                .context("cannot catch signals")?;
+        }
+        let terminal = ratatui::try_init()
+            .inspect_err(|_| drop(ratatui::try_restore()))
+            .context("cannot take over the terminal")?;
+        Ok(Self { terminal: ManuallyDrop::new(terminal), is_signalled })
+    }
+
+    /// Shows the board until the user quits or the decoder fails.
+    pub(crate) fn show(
+        mut self,
+        input: &Input,
+        board: &Mutex<Board>,
+        progress: &Mutex<Progress>,
+    ) -> io::Result<()> {
+        let mut controls = Controls::new(input.length_s);
+        let mut speedometer = Speedometer::new(input.is_live);
+        while !self.is_signalled.load(Relaxed) {
+            let position_s = input.monitor.position() as f64 / input.rate_hz;
+            let pace = match *lock(progress) {
+                Progress::Running => {
+                    speedometer.pace(Instant::now(), position_s, input.monitor.is_backing_up())
+                }
+                Progress::Ended => Pace::Ended,
+                Progress::Failed => break,
+            };
+            // The board is free again before the write, so a slow terminal never holds up rows.
+            self.terminal.draw(|frame| {
+                let title = &input.title;
+                View { title, snapshot: lock(board).snapshot(), controls: &controls, pace }
+                    .draw(frame);
+            })?;
+            if event::poll(FRAME)?
+                && let Event::Key(key) = event::read()?
+                && key.kind == KeyEventKind::Press
+            {
+                let request = controls.press(key, &lock(board).snapshot().cells);
+                match request {
+                    Request::Nothing => {}
+                    Request::Repaint => self.terminal.clear()?,
+                    Request::Quit => break,
+                }
+            }
+        }
+        Ok(())
+    }
+}
+
+impl Drop for Screen {
+    fn drop(&mut self) {
+        let _ = self.terminal.show_cursor();
+        let _ = ratatui::try_restore();
+    }
+}
