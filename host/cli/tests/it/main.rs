@@ -1,6 +1,7 @@
 //! Tests of the goshawk binary, one module a topic.
 
 mod bench;
+mod compatibility;
 mod formats;
 mod fpga;
 mod inputs;
