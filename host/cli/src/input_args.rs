@@ -27,12 +27,24 @@ pub(crate) struct InputArgs {
 
 impl InputArgs {
     pub(crate) fn open(&self) -> Result<Source, InputError> {
+        Source::open(&self.input, &self.options())
+    }
+
+    /// Takes raw samples in place of the input that is named.
+    pub(crate) fn open_memory(
+        &self,
+        bytes: impl AsRef<[u8]> + Send + 'static,
+    ) -> Result<Source, InputError> {
+        Source::from_bytes(bytes, &self.options())
+    }
+
+    fn options(&self) -> InputOptions {
         let mut options = InputOptions::default();
         options.rate_hz = self.rate;
         options.datatype = self.datatype;
         options.centre_hz = self.frequency;
         options.channels = self.channels;
         options.swap_iq = self.swap_iq;
-        Source::open(&self.input, &options)
+        options
     }
 }

@@ -5,6 +5,8 @@ mod bench;
 mod commands;
 mod console;
 mod decoder;
+#[doc(hidden)]
+pub mod embed;
 mod engine_args;
 mod input_args;
 mod monitor;

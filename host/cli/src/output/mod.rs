@@ -7,6 +7,7 @@ mod printer;
 mod procedures;
 mod record;
 mod rows;
+mod schema;
 mod summary;
 mod table;
 mod value;
@@ -17,6 +18,7 @@ pub(crate) use self::load::{WEAK_SNR_DB, link_shares};
 pub(crate) use self::printer::{Printer, Selection};
 pub(crate) use self::record::{Csv, Json, Keys, Record};
 pub(crate) use self::rows::kind_name;
+pub use self::schema::{Type, schema};
 pub(crate) use self::value::{Fixed, unix_time_s};
 
 /// The forms of a trace.
