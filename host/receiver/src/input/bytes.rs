@@ -4,6 +4,9 @@ use std::collections::VecDeque;
 use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom};
 use std::path::Path;
+use std::sync::Arc;
+
+use super::in_place::{InPlace, SHRUNK, SharedFile};
 
 /// Bytes that can be read in any order.
 pub(super) trait Stored: Read + Seek + Send {}
@@ -19,6 +22,8 @@ enum Origin {
 pub(super) struct Bytes {
     peeked: VecDeque<u8>,
     origin: Origin,
+    /// The file that `origin` reads, if it reads one as it is.
+    file: Option<Arc<SharedFile>>,
 }
 
 impl Bytes {
@@ -36,17 +41,23 @@ impl Bytes {
             return Ok(Self::sequential(file));
         }
         let unread = metadata.len().saturating_sub(file.stream_position()?);
-        Ok(Self::stored(file, unread))
+        Ok(Self::of_file(file, unread))
+    }
+
+    /// The next `len` bytes of a regular file.
+    pub(super) fn of_file(file: File, len: u64) -> Self {
+        let file = Arc::new(file);
+        Self { file: SharedFile::new(Arc::clone(&file)), ..Self::stored(file, len) }
     }
 
     /// The next `len` bytes of `reader`.
     pub(super) fn stored(reader: impl Stored + 'static, len: u64) -> Self {
         let origin = Origin::Stored { reader: Box::new(reader), unread: len };
-        Self { peeked: VecDeque::new(), origin }
+        Self { peeked: VecDeque::new(), origin, file: None }
     }
 
     pub(super) fn sequential(reader: impl Read + Send + 'static) -> Self {
-        Self { peeked: VecDeque::new(), origin: Origin::Sequential(Box::new(reader)) }
+        Self { peeked: VecDeque::new(), origin: Origin::Sequential(Box::new(reader)), file: None }
     }
 
     /// The bytes that are left, unless this is a pipe.
@@ -78,6 +89,19 @@ impl Bytes {
         let Origin::Stored { mut reader, .. } = self.origin else { return Ok(None) };
         reader.seek(SeekFrom::Current(-(self.peeked.len() as i64)))?;
         Ok(has_enough.then_some(reader))
+    }
+
+    /// The next `len` bytes as they lie in their file, without consuming them.
+    pub(super) fn in_place(&mut self, len: u64) -> io::Result<Option<InPlace>> {
+        let (Some(file), Origin::Stored { reader, .. }) = (&self.file, &mut self.origin) else {
+            return Ok(None);
+        };
+        Ok(Some(file.part(reader.stream_position()? - self.peeked.len() as u64, len)))
+    }
+
+    /// Fails if bytes that were left in place could not be read.
+    pub(super) fn check(&self) -> io::Result<()> {
+        self.file.as_ref().map_or(Ok(()), |file| file.check())
     }
 
     /// Reads until `buffer` is full or the stream ends, and returns the count.
@@ -121,6 +145,9 @@ impl Read for Bytes {
         match &mut self.origin {
             Origin::Stored { reader, unread } => {
                 let count = reader.take(*unread).read(buffer)?;
+                if count == 0 && *unread > 0 && !buffer.is_empty() && self.file.is_some() {
+                    return Err(io::Error::other(SHRUNK));
+                }
                 *unread -= count as u64;
                 Ok(count)
             }

@@ -11,6 +11,7 @@ mod error;
 mod format;
 #[cfg(fuzzing)]
 mod fuzzing;
+mod in_place;
 mod options;
 mod pipe;
 mod recording;
@@ -22,6 +23,7 @@ pub use datatype::Datatype;
 pub(crate) use diagnose::diagnose;
 pub use error::InputError;
 pub(crate) use format::SampleFormat;
+pub(crate) use in_place::InPlace;
 pub use options::{InputOptions, StreamInfo, parse_hz};
 pub use pipe::Monitor;
 pub use source::Source;

@@ -1,6 +1,7 @@
 //! The bytes of a file or a pipe as a [`Stream`].
 
 use std::collections::VecDeque;
+use std::ops::Range;
 use std::{io, mem};
 
 use super::bytes::Bytes;
@@ -10,7 +11,7 @@ use super::error::refuse;
 use super::pipe::Pipe;
 use super::segments::Segments;
 use super::stream::{Change, GapCause, Mark, Piece, Stream};
-use super::{InputError, Monitor, SampleFormat, StreamInfo};
+use super::{InPlace, InputError, Monitor, SampleFormat, StreamInfo};
 
 /// A stated time counts only if it is this far ahead of the count of samples, since some writers
 /// give whole seconds, or one time for all captures.
@@ -39,6 +40,30 @@ impl Stream for Recording {
             Piece::Mark(_) | Piece::End => {}
         }
         Ok(piece)
+    }
+
+    /// Floats are read at once, since any of them may be a gap.
+    fn leave_in_place(
+        &mut self,
+        max_samples: usize,
+    ) -> Result<Option<(Range<u64>, InPlace)>, InputError> {
+        let (first, format) = (self.position, self.format);
+        if format.datatype.scalar.is_float()
+            || format != format.of_used_channels()
+            || self.monitor.is_stopped()
+        {
+            return Ok(None);
+        }
+        let unmarked = self.marks.front().map_or(u64::MAX, |it| it.sample.saturating_sub(first));
+        let taken = self.segments.take_in_place(unmarked.min(max_samples as u64))?;
+        Ok(taken.map(|(count, place)| {
+            self.advance(count);
+            (first..first + count, place)
+        }))
+    }
+
+    fn check(&self) -> Result<(), InputError> {
+        Ok(self.segments.check()?)
     }
 
     /// A seek in a file, and discarding in a pipe.

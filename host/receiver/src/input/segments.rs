@@ -5,6 +5,7 @@ use std::io;
 use std::mem;
 
 use super::bytes::Bytes;
+use super::in_place::InPlace;
 
 /// A stretch of samples that are stored side by side.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -77,6 +78,25 @@ impl Segments {
     pub(super) fn skip(&mut self, samples: u64) -> io::Result<u64> {
         let size = self.sample_bytes as u64;
         Ok(self.advance(samples.min(u64::MAX / size) * size, Bytes::skip)? / size)
+    }
+
+    /// Passes over at most `limit` samples that lie side by side in a file, and returns their
+    /// number and their place.
+    pub(super) fn take_in_place(&mut self, limit: u64) -> io::Result<Option<(u64, InPlace)>> {
+        let size = self.sample_bytes as u64;
+        let room = self.bytes.remaining().unwrap_or(0).min(self.data_bytes) / size;
+        let count = match self.segments.front() {
+            Some(&Segment { lost: 0, header_bytes: 0, samples }) => samples.unwrap_or(room),
+            _ => 0,
+        };
+        let count @ 1.. = count.min(room).min(limit) else { return Ok(None) };
+        let Some(place) = self.bytes.in_place(count * size)? else { return Ok(None) };
+        Ok(Some((self.skip(count)?, place)))
+    }
+
+    /// Fails if samples that were left in place could not be read.
+    pub(super) fn check(&self) -> io::Result<()> {
+        self.bytes.check()
     }
 
     /// Passes over at most `limit` lost samples at this place, and returns their number.

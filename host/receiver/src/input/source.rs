@@ -2,6 +2,7 @@
 
 use std::fmt;
 use std::io::{Cursor, Read};
+use std::ops::Range;
 use std::path::Path;
 
 use num_complex::Complex32;
@@ -12,7 +13,7 @@ use super::datatype::Scalar;
 use super::error::refuse;
 use super::recording::Recording;
 use super::stream::{Piece, Stream};
-use super::{Datatype, InputError, InputOptions, Monitor, SampleFormat, StreamInfo};
+use super::{Datatype, InPlace, InputError, InputOptions, Monitor, SampleFormat, StreamInfo};
 
 /// IQ samples from a file, a pipe or memory, streamed in constant memory.
 pub struct Source {
@@ -121,6 +122,17 @@ impl Source {
 impl Stream for Source {
     fn read(&mut self, max_samples: usize, buffer: &mut Vec<u8>) -> Result<Piece, InputError> {
         self.stream.read(max_samples, buffer).map_err(|error| error.in_file(&self.name))
+    }
+
+    fn leave_in_place(
+        &mut self,
+        max_samples: usize,
+    ) -> Result<Option<(Range<u64>, InPlace)>, InputError> {
+        self.stream.leave_in_place(max_samples).map_err(|error| error.in_file(&self.name))
+    }
+
+    fn check(&self) -> Result<(), InputError> {
+        self.stream.check().map_err(|error| error.in_file(&self.name))
     }
 
     fn skip_to(&mut self, sample: u64) -> Result<u64, InputError> {

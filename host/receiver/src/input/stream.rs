@@ -1,8 +1,9 @@
 //! What a recording, a pipe or a radio delivers.
 
+use std::ops::Range;
 use std::time::SystemTime;
 
-use super::InputError;
+use super::{InPlace, InputError};
 
 /// The reason for a gap.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -48,6 +49,19 @@ pub(crate) trait Stream: Send {
     /// Delivers the next `max_samples` raw samples, or fewer if another piece comes first.
     /// `buffer` then holds exactly their bytes; after any other piece its content means nothing.
     fn read(&mut self, max_samples: usize, buffer: &mut Vec<u8>) -> Result<Piece, InputError>;
+
+    /// Passes over the next `max_samples` or fewer, if they can be read from a file later on.
+    fn leave_in_place(
+        &mut self,
+        _max_samples: usize,
+    ) -> Result<Option<(Range<u64>, InPlace)>, InputError> {
+        Ok(None)
+    }
+
+    /// Fails if samples that were left in place could not be read.
+    fn check(&self) -> Result<(), InputError> {
+        Ok(())
+    }
 
     /// Moves forward to `sample`, or to the end, and returns the index of the next sample.
     fn skip_to(&mut self, sample: u64) -> Result<u64, InputError>;

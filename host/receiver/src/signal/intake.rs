@@ -2,7 +2,7 @@
 
 use std::mem;
 
-use super::window::{Block, Window};
+use super::window::{Block, Storage, Window};
 use crate::input::{Mark, Piece, SampleFormat, Stream};
 use crate::{Gap, InputError, StreamInfo};
 
@@ -56,28 +56,42 @@ impl<'a> Intake<'a> {
     /// before it is still decoded.
     pub(crate) fn read_to(&mut self, sample: i64) {
         while self.position < sample && !self.is_finished {
-            let mut bytes = self.spare.pop().unwrap_or_default();
-            match self.stream.read(self.block_len, &mut bytes) {
-                Ok(Piece::Samples { first, count }) => {
-                    self.format.drop_unused_channels(&mut bytes);
-                    self.position = first as i64 + count as i64;
-                    // A read that a gap cut short must not hold on to a whole block's memory.
-                    let is_short = bytes.len() < bytes.capacity() / 2;
-                    let bytes = if is_short { bytes.clone() } else { mem::take(&mut bytes) };
-                    self.blocks.push(Block { samples: first as i64..self.position, bytes });
-                }
-                Ok(Piece::Gap { first, count, cause }) => {
-                    self.position = first.saturating_add(count).min(1 << 62) as i64;
-                    let gap =
-                        Gap { cell: None, sample: first, samples: count, cause, wall_clock: None };
-                    self.arrivals.gaps.push(gap);
-                }
-                Ok(Piece::Mark(mark)) => self.arrivals.marks.push(mark),
-                Ok(Piece::End) => self.is_finished = true,
-                Err(error) => (self.is_finished, self.failure) = (true, Some(error)),
+            if let Err(error) = self.read_piece() {
+                (self.is_finished, self.failure) = (true, Some(error));
             }
-            self.spare.extend(Some(bytes).filter(|bytes| bytes.capacity() > 0));
         }
+    }
+
+    fn read_piece(&mut self) -> Result<(), InputError> {
+        self.stream.check()?;
+        if let Some((samples, place)) = self.stream.leave_in_place(self.block_len)? {
+            self.position = samples.end as i64;
+            let samples = samples.start as i64..self.position;
+            self.blocks.push(Block { samples, storage: Storage::File(place) });
+            return Ok(());
+        }
+        let mut bytes = self.spare.pop().unwrap_or_default();
+        match self.stream.read(self.block_len, &mut bytes)? {
+            Piece::Samples { first, count } => {
+                self.format.drop_unused_channels(&mut bytes);
+                self.position = first as i64 + count as i64;
+                // A read that a gap cut short must not hold on to a whole block's memory.
+                let is_short = bytes.len() < bytes.capacity() / 2;
+                let bytes = if is_short { bytes.clone() } else { mem::take(&mut bytes) };
+                let samples = first as i64..self.position;
+                self.blocks.push(Block { samples, storage: Storage::Memory(bytes) });
+            }
+            Piece::Gap { first, count, cause } => {
+                self.position = first.saturating_add(count).min(1 << 62) as i64;
+                let gap =
+                    Gap { cell: None, sample: first, samples: count, cause, wall_clock: None };
+                self.arrivals.gaps.push(gap);
+            }
+            Piece::Mark(mark) => self.arrivals.marks.push(mark),
+            Piece::End => self.is_finished = true,
+        }
+        self.spare.extend(Some(bytes).filter(|bytes| bytes.capacity() > 0));
+        Ok(())
     }
 
     /// Moves what was read into `window`.
@@ -91,13 +105,13 @@ impl<'a> Intake<'a> {
     pub(crate) fn reclaim(&mut self, window: &mut Window, sample: i64) {
         const MOST_SPARE: usize = 16;
         let stale = window.blocks.partition_point(|block| block.samples.end <= sample);
-        self.spare.extend(window.blocks.drain(..stale).map(|block| block.bytes));
+        self.spare.extend(window.blocks.drain(..stale).filter_map(Block::into_memory));
         self.spare.truncate(MOST_SPARE);
     }
 
     /// The error that ended the input, if one did.
     pub(crate) fn take_failure(&mut self) -> Option<InputError> {
-        self.failure.take()
+        self.failure.take().or_else(|| self.stream.check().err())
     }
 }
 
@@ -144,9 +158,10 @@ mod tests {
         let (mut intake, mut window) =
             Intake::new(&mut stream, (like.info(), like.format()), 0).unwrap();
         intake.read_to(i64::MAX);
-        assert_eq!(intake.blocks.iter().map(|block| block.bytes.capacity()).max(), Some(24));
         let arrivals = intake.deliver(&mut window);
         assert_eq!((arrivals.gaps.len(), arrivals.marks), (200_000, vec![retune]));
         assert!(window.is_final() && window.missing_in(&(0..window.end())) == 200_000);
+        let memory = window.blocks.into_iter().filter_map(Block::into_memory);
+        assert_eq!(memory.map(|bytes| bytes.capacity()).max(), Some(24));
     }
 }

@@ -1,20 +1,60 @@
-//! The stretch of the recording that is in memory. Samples stay as they were stored, and are
-//! converted only when a symbol needs them.
+//! The stretch of the recording that can be read. Samples stay as they were stored, and where they
+//! were if that is a file, until a symbol needs them.
 
+use std::cell::RefCell;
 use std::collections::VecDeque;
 use std::ops::Range;
 
 use num_complex::Complex32;
 
 use super::Baseband;
-use crate::input::SampleFormat;
+use crate::input::{InPlace, SampleFormat};
 
 pub(super) struct Block {
     pub(super) samples: Range<i64>,
-    pub(super) bytes: Vec<u8>,
+    pub(super) storage: Storage,
 }
 
-/// The samples in memory. Gaps read as zero.
+pub(super) enum Storage {
+    Memory(Vec<u8>),
+    File(InPlace),
+}
+
+impl Block {
+    pub(super) fn into_memory(self) -> Option<Vec<u8>> {
+        match self.storage {
+            Storage::Memory(bytes) => Some(bytes),
+            Storage::File(_) => None,
+        }
+    }
+}
+
+/// Some samples of one block.
+struct Part<'a> {
+    samples: Range<i64>,
+    storage: &'a Storage,
+    /// Within the block.
+    bytes: Range<usize>,
+}
+
+impl Part<'_> {
+    fn with_bytes<T>(&self, look: impl FnOnce(&[u8]) -> T) -> T {
+        thread_local! {
+            static BUFFER: RefCell<Vec<u8>> = RefCell::default();
+        }
+        match self.storage {
+            Storage::Memory(bytes) => look(&bytes[self.bytes.clone()]),
+            Storage::File(place) => BUFFER.with_borrow_mut(|buffer| {
+                buffer.resize(buffer.len().max(self.bytes.len()), 0);
+                let bytes = &mut buffer[..self.bytes.len()];
+                place.read(self.bytes.start, bytes);
+                look(bytes)
+            }),
+        }
+    }
+}
+
+/// Gaps read as zero.
 pub(crate) struct Window {
     format: SampleFormat,
     rate_hz: f64,
@@ -72,28 +112,32 @@ impl Window {
         block.map_or(self.end, |block| block.samples.start).max(sample)
     }
 
-    /// How many of `samples` are not in memory.
+    /// How many of `samples` are not held.
     pub(crate) fn missing_in(&self, samples: &Range<i64>) -> i64 {
         samples.end
             - samples.start
-            - self.parts(samples).map(|(part, _)| part.end - part.start).sum::<i64>()
+            - self.parts(samples).map(|part| part.samples.end - part.samples.start).sum::<i64>()
     }
 
     /// Whether all of `samples` are the same, as where a driver fills an overflow with zeros.
     pub(crate) fn is_constant(&self, samples: &Range<i64>) -> bool {
         let size = self.format.bytes_per_sample();
-        self.parts(samples).all(|(_, bytes)| bytes[size..] == bytes[..bytes.len() - size])
+        let is_constant = |bytes: &[u8]| bytes[size..] == bytes[..bytes.len() - size];
+        // The first few nearly always settle it.
+        [samples.start..samples.end.min(samples.start + 16), samples.clone()]
+            .iter()
+            .all(|samples| self.parts(samples).all(|part| part.with_bytes(is_constant)))
     }
 
     /// The stored bytes of `samples`.
     pub(crate) fn bytes(&self, samples: &Range<i64>) -> Vec<u8> {
-        self.parts(samples).map(|(_, bytes)| bytes).collect::<Vec<_>>().concat()
+        self.parts(samples).flat_map(|part| part.with_bytes(<[u8]>::to_vec)).collect()
     }
 
     /// Sets the gain by `samples` if it is off by more than `octaves`, and tells whether it was.
     /// That changes the unit of every power measured afterwards.
     pub(crate) fn adjust_gain(&mut self, samples: &Range<i64>, octaves: f64) -> bool {
-        let peaks = self.parts(samples).map(|(_, bytes)| self.format.peak(bytes));
+        let peaks = self.parts(samples).map(|part| part.with_bytes(|it| self.format.peak(it)));
         let mut peaks: Vec<f64> = peaks.filter(|peak| peak.is_normal()).collect();
         peaks.sort_by(f64::total_cmp);
         let gain = peaks.get(peaks.len() / 2).map(|peak| (-peak.log2().ceil()).exp2());
@@ -111,23 +155,24 @@ impl Window {
         finish: impl Fn(&mut [Complex32]),
     ) {
         let mut filled = 0;
-        for (part, bytes) in self.parts(&(start..start + out.len() as i64)) {
-            let held = (part.start - start) as usize..(part.end - start) as usize;
+        for part in self.parts(&(start..start + out.len() as i64)) {
+            let held = (part.samples.start - start) as usize..(part.samples.end - start) as usize;
             out[filled..held.start].fill(Complex32::ZERO);
             filled = held.end;
-            self.format.convert(bytes, antenna, self.gain, &mut out[held.clone()]);
-            finish(&mut out[held]);
+            let out = &mut out[held];
+            part.with_bytes(|bytes| self.format.convert(bytes, antenna, self.gain, out));
+            finish(out);
         }
         out[filled..].fill(Complex32::ZERO);
     }
 
-    /// The stretches of `samples` that are held, each with its bytes.
-    fn parts(&self, samples: &Range<i64>) -> impl Iterator<Item = (Range<i64>, &[u8])> + use<'_> {
+    /// The stretches of `samples` that are held.
+    fn parts(&self, samples: &Range<i64>) -> impl Iterator<Item = Part<'_>> + use<'_> {
         let (Range { start, end }, size) = (samples.clone(), self.format.bytes_per_sample());
         self.blocks_in(samples).filter(move |_| start < end).map(move |block| {
             let part = block.samples.start.max(start)..block.samples.end.min(end);
             let byte = |sample: i64| (sample - block.samples.start) as usize * size;
-            (part.clone(), &block.bytes[byte(part.start)..byte(part.end)])
+            Part { bytes: byte(part.start)..byte(part.end), samples: part, storage: &block.storage }
         })
     }
 

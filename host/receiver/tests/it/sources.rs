@@ -66,6 +66,34 @@ fn all_before_a_read_error_is_reported_but_nothing_after_the_sink_breaks() {
 }
 
 #[test]
+fn a_file_that_shrinks_meanwhile_is_an_error_after_all_that_was_read() {
+    let samples = alone(station(131, 6, 2), 1.5).record().unwrap().samples;
+    let integers = samples.iter().flat_map(|it| [it.re, it.im]).map(|it| (it * 8000.0) as i16);
+    let integers: Vec<u8> = integers.flat_map(i16::to_le_bytes).collect();
+    let folder = tempfile::tempdir().unwrap();
+    // The cut comes before the samples that are being read ahead, or after them.
+    for (name, bytes, kept_tenths) in [
+        ("a.cs16", &integers[..], 3),
+        ("b.cs16", &integers, 8),
+        ("c.cf32", bytemuck::cast_slice(&samples), 8),
+    ] {
+        let (path, mut input) = (folder.path().join(name), InputOptions::default());
+        fs::write(&path, bytes).unwrap();
+        input.rate_hz = Some(1.92e6);
+        let (file, mut subframes) = (fs::File::options().write(true).open(&path).unwrap(), 0);
+        let outcome = decode(Source::open(&path, &input).unwrap(), |event| {
+            file.set_len((bytes.len() / 10 * kept_tenths) as u64).unwrap();
+            subframes += usize::from(matches!(event, Event::Subframe(_)));
+            ControlFlow::Continue(())
+        });
+        let Err(Error::Input(error)) = outcome else { panic!("{name}: {outcome:?}") };
+        let message = error.to_string();
+        assert!(message.contains(name) && message.contains("became shorter"), "{message}");
+        assert!(subframes.abs_diff(150 * kept_tenths) < 5, "{subframes} of {name}");
+    }
+}
+
+#[test]
 fn endless_input_without_a_cell_gets_its_diagnosis_early() {
     let noise = bytes(&Scenario::new(Radio::new(1.92e6), Vec::new(), 1.5));
     for (start, reason, by_s) in

@@ -87,6 +87,6 @@ impl Member {
         let mut file = File::open(archive)?;
         let len = self.len.min(file.metadata()?.len().saturating_sub(self.start));
         file.seek(SeekFrom::Start(self.start))?;
-        Ok(Bytes::stored(file, len))
+        Ok(Bytes::of_file(file, len))
     }
 }
