@@ -55,9 +55,10 @@ impl Grid {
 
     /// The groups of a bitmap, of which the last ends with the band.
     pub(super) fn groups(self, bitmap: u64, n_dl: usize) -> PrbSet {
-        set_bits(bitmap, self.units).fold(PrbSet::default(), |prbs, group| {
-            let end = if group + 1 == self.units { n_dl } else { (group + 1) * self.step };
-            prbs | PrbSet::from_range(group * self.step..end)
+        let in_order = PrbSet::from_bits((bitmap.reverse_bits() >> (64 - self.units)).into());
+        in_order.runs().fold(PrbSet::default(), |prbs, groups| {
+            let end = if groups.end == self.units { n_dl } else { groups.end * self.step };
+            prbs | PrbSet::from_range(groups.start * self.step..end)
         })
     }
 }

@@ -14,6 +14,10 @@ impl PrbSet {
         Self(below(prbs.end) & !below(prbs.start))
     }
 
+    pub(super) const fn from_bits(bits: u128) -> Self {
+        Self(bits)
+    }
+
     /// The set as bits, with PRB 0 as the least significant.
     pub const fn bits(self) -> u128 {
         self.0

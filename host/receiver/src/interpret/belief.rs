@@ -19,6 +19,8 @@ const LEAST_FIT: f32 = 1.0 / 4096.0;
 const LEAST_LEGALITY: f32 = LEAST_FIT * LEAST_FIT;
 /// For the same reason, legality recovers by this factor with each DCI.
 const RECOVERY: f32 = 1.1;
+/// After this many updates, a change of the prior waits for the next.
+const SELF_RELIANT_UPDATES: u32 = 16;
 /// A setting is reported from this probability on.
 const SETTLED: f32 = 0.99;
 
@@ -72,6 +74,7 @@ pub(super) struct Belief {
     /// A bit for each size whose masses are up to date with `prior_version`.
     fresh_sizes: u128,
     prior_version: u32,
+    updates: u32,
 }
 
 impl Belief {
@@ -83,6 +86,7 @@ impl Belief {
             masses: vec![0.0; hypotheses.layouts.len()],
             fresh_sizes: 0,
             prior_version: prior.version,
+            updates: 0,
         }
     }
 
@@ -93,16 +97,22 @@ impl Belief {
         prior: &Prior,
         size: usize,
     ) -> &[f32] {
-        if std::mem::replace(&mut self.prior_version, prior.version) != prior.version {
-            self.fresh_sizes = 0;
+        if self.updates < SELF_RELIANT_UPDATES && self.prior_version != prior.version {
+            (self.fresh_sizes, self.prior_version) = (0, prior.version);
         }
         let bit = 1 << (size % 128);
         if self.fresh_sizes & bit == 0 {
             self.fresh_sizes |= bit;
             for id in hypotheses.of_size(size) {
-                let members = hypotheses.layouts[id].hypotheses.iter().map(|&it| usize::from(it));
-                self.masses[id] =
-                    members.map(|it| prior.probabilities[it] * self.evidence[it]).sum();
+                let mass =
+                    |it: u16| prior.probabilities[usize::from(it)] * self.evidence[usize::from(it)];
+                // Four sums quarter the chain of dependent additions.
+                let (fours, rest) = hypotheses.layouts[id].hypotheses.as_chunks::<4>();
+                let add = |sums: [f32; 4], four: &[u16; 4]| {
+                    std::array::from_fn(|i| sums[i] + mass(four[i]))
+                };
+                let sums = fours.iter().fold([0.0; 4], add);
+                self.masses[id] = sums.into_iter().chain(rest.iter().map(|&it| mass(it))).sum();
             }
         }
         &self.masses
@@ -138,7 +148,7 @@ impl Belief {
             *evidence = fit * legality;
         }
         normalise(&mut self.evidence, prior, 0.0);
-        self.fresh_sizes = 0;
+        (self.fresh_sizes, self.updates) = (0, self.updates.saturating_add(1));
     }
 
     /// The settings that the RNTI's own DCIs have settled, whatever the cell's other UEs have.

@@ -97,12 +97,12 @@ impl<'a> Trial<'a> {
 
     /// The recent DCIs that this layout would read as the same format for the same carrier.
     fn earlier(self) -> impl Iterator<Item = Self> {
-        let key = move |it: Self| (it.get(FormatFlag), it.get(CarrierIndicator));
-        let same_size = self.recent.iter().filter(move |it| it.1.len() == self.payload.len());
-        let own = key(self);
-        same_size
-            .map(move |&(time, payload)| Self { time, payload: self.restored(payload), ..self })
-            .filter(move |&it| key(it) == own)
+        // The carrier indicator and the flag come first.
+        let key_bits = self.layout.width(CarrierIndicator) + self.layout.width(FormatFlag);
+        let key = move |payload: Payload| (payload.len(), payload.field(0, key_bits));
+        let own = key(self.payload);
+        let alike = self.recent.iter().filter(move |it| key(it.1) == own);
+        alike.map(move |&(time, payload)| Self { time, payload: self.restored(payload), ..self })
     }
 
     fn is_plain(self) -> bool {
