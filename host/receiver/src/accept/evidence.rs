@@ -4,16 +4,21 @@
 //! agrees. For noise, filler or another cell's signal its mean is 1, whatever the scale of the
 //! LLRs. So at one scale it exceeds `2^b` with a probability of at most `2^-b`, even if the noise was
 //! misjudged. Taking the best of 16 scales makes that up to 3.2 bits likelier.
+//!
+//! A bit's term falls by just its LLR if it disagrees. So the ratio follows from that of the hard
+//! decisions, which all sizes share, and a verdict's correlation. The word need not be encoded.
 
 use std::array;
+use std::cell::OnceCell;
 use std::f32::consts::LOG2_E;
 use std::sync::LazyLock;
 
 use goshawk_engine::Verdict;
+use goshawk_engine::arithmetic::MAX_BLOCK_BITS;
 use goshawk_lte::coding::CRC_BITS;
 
 use super::word::Word;
-use crate::signal::vector::vectorised;
+use crate::signal::vector::{larger, vectorised};
 
 /// DCIs differ in power, so the ratio is taken at this many scales, each 2^(2/3) times the last.
 const SCALES: usize = 16;
@@ -29,60 +34,111 @@ const MOST_WRONG_SHARE: f32 = 0.06;
 
 type ByScale = [f32; SCALES];
 
-/// The term of one bit at each scale, by its signed soft bit read as unsigned.
 #[repr(align(64))]
-struct Terms([ByScale; 256]);
+struct Tables {
+    /// The term of a bit that agrees, by its soft bit read as unsigned.
+    terms: [ByScale; 256],
+    /// The LLR, in bits, of a soft bit of 1.
+    units: ByScale,
+}
 
-static TERMS: LazyLock<Terms> = LazyLock::new(|| {
-    let term = |llr: f64| 1.0 - (-llr).exp().ln_1p() / std::f64::consts::LN_2;
-    Terms(array::from_fn(|soft| {
-        array::from_fn(|scale| term(f64::from(soft as i8) * f64::from(nats_at(scale))) as f32)
-    }))
+static TABLES: LazyLock<Tables> = LazyLock::new(|| {
+    let units: ByScale =
+        array::from_fn(|scale| ((scale as f32 - UNIT_SCALE) / SCALES_PER_OCTAVE).exp2() * LOG2_E);
+    let term = |llr: f32| 1.0 - (-llr).exp2().ln_1p() * LOG2_E;
+    let terms = array::from_fn(|soft| units.map(|unit| term(f32::from(soft as i8).abs() * unit)));
+    Tables { terms, units }
 });
 
-fn nats_at(scale: usize) -> f32 {
-    ((scale as f32 - UNIT_SCALE) / SCALES_PER_OCTAVE).exp2()
+/// What some soft bits add up to, whatever the word.
+#[derive(Clone)]
+struct Sums {
+    /// The evidence for their hard decisions, less the cost of each scale.
+    flawless: ByScale,
+    values: i32,
 }
 
-/// The soft bits of one candidate.
-#[derive(Clone, Copy)]
+impl Sums {
+    fn of(values: &[i8], nats_per_unit: f32) -> Self {
+        let nominal =
+            (UNIT_SCALE + SCALES_PER_OCTAVE * nats_per_unit.log2()).clamp(0.0, (SCALES - 1) as f32);
+        let costs = array::from_fn(|scale| -COST_PER_SCALE * (scale as f32 - nominal).abs());
+        let terms = &TABLES.terms;
+        let add = |sums: &mut ByScale, terms: &ByScale| {
+            sums.iter_mut().zip(terms).for_each(|(sum, term)| *sum += term);
+        };
+        vectorised(
+            #[inline(always)]
+            move || {
+                // Four sums quarter the chain of dependent additions.
+                let (mut sums, (fours, rest)) = ([[0.0; SCALES]; 4], values.as_chunks::<4>());
+                for four in fours {
+                    for (sums, &soft) in sums.iter_mut().zip(four) {
+                        add(sums, &terms[usize::from(soft as u8)]);
+                    }
+                }
+                let mut flawless = costs;
+                sums.iter().for_each(|sums| add(&mut flawless, sums));
+                rest.iter().for_each(|&soft| add(&mut flawless, &terms[usize::from(soft as u8)]));
+                Self { flawless, values: values.iter().map(|&soft| i32::from(soft)).sum() }
+            },
+        )
+    }
+}
+
+/// The soft bits of one place.
+#[derive(Clone)]
 pub(crate) struct SoftBits<'a> {
     pub(crate) values: &'a [i8],
-    /// The LLR that a value of 1 stands for at nominal power.
-    pub(crate) nats_per_unit: f32,
+    nats_per_unit: f32,
+    sums: OnceCell<Sums>,
 }
 
-/// What the soft bits say for one code word.
-#[derive(Clone, Copy)]
-pub(super) struct Evidence {
-    /// log2 of the likelihood ratio.
-    pub(super) bits: f32,
-    /// The LLR, in bits, that a soft bit of 1 turned out to stand for.
-    pub(super) bits_per_unit: f32,
-}
+impl<'a> SoftBits<'a> {
+    /// `nats_per_unit` is the LLR that a value of 1 stands for at nominal power.
+    pub(crate) fn new(values: &'a [i8], nats_per_unit: f32) -> Self {
+        Self { values, nats_per_unit, sums: OnceCell::new() }
+    }
 
-impl SoftBits<'_> {
-    pub(super) fn evidence(self, verdict: &Verdict) -> Evidence {
-        let mut evidence = if verdict.correlation == verdict.energy as i32 {
-            self.weigh(&[1], |soft, _| soft.saturating_abs())
-        } else {
-            self.weigh(Word::of(verdict).signs(), i8::wrapping_mul)
-        };
-
+    /// log2 of the likelihood ratio of the verdict's word.
+    #[inline]
+    pub(super) fn evidence(&self, verdict: &Verdict) -> f32 {
         // Some transmitters fill unused CCEs with constant bits. Those are a code word too, and
         // what noise makes of them must be judged against it.
-        let sum: i32 = self.values.iter().map(|&soft| i32::from(soft)).sum();
-        if 2 * sum.abs() >= verdict.correlation {
-            evidence.bits -= self.weigh(&[sum.signum() as i8], i8::wrapping_mul).bits.max(0.0);
-        }
-        evidence
+        let (constant, energy) = (self.sums().values.abs(), verdict.energy);
+        let filler = match 2 * constant >= verdict.correlation {
+            true => best(self.by_scale(constant, energy)).max(0.0),
+            false => 0.0,
+        };
+        best(self.by_scale(verdict.correlation, energy)) - filler
+    }
+
+    /// The LLR, in bits, that a soft bit of 1 turned out to stand for. Without disagreement any
+    /// scale fits, so it is never trusted beyond the nominal one.
+    pub(super) fn bits_per_unit(&self, verdict: &Verdict) -> f32 {
+        let by_scale = self.by_scale(verdict.correlation, verdict.energy);
+        let scale = by_scale.iter().position(|&bits| bits == best(by_scale)).unwrap_or(0);
+        TABLES.units[scale].min(1.3 * self.nats_per_unit * LOG2_E)
+    }
+
+    #[inline]
+    fn sums(&self) -> &Sums {
+        self.sums.get_or_init(|| Sums::of(self.values, self.nats_per_unit))
+    }
+
+    #[inline]
+    fn by_scale(&self, correlation: i32, energy: u32) -> ByScale {
+        let (against, mut bits) =
+            ((energy as i32 - correlation) as f32 / 2.0, self.sums().flawless);
+        bits.iter_mut().zip(&TABLES.units).for_each(|(bits, unit)| *bits -= against * unit);
+        bits
     }
 
     /// Whether the word is wrong in far more places than the noise allows.
     ///
     /// Patterned filler can repeat with the circular buffer, so that the best fit to one turn counts
     /// again in every other. But that fit is wrong in about one place in six, however clear they are.
-    pub(super) fn contradict(self, verdict: &Verdict) -> bool {
+    pub(super) fn contradict(&self, verdict: &Verdict) -> bool {
         let places = 3 * (usize::from(verdict.payload_bits) + CRC_BITS);
         let most_wrong = (MOST_WRONG_SHARE * places as f32) as usize;
         let clear = CLEAR_NATS / self.nats_per_unit;
@@ -90,64 +146,23 @@ impl SoftBits<'_> {
         if self.values.len() <= places || against <= clear * most_wrong as f32 {
             return false;
         }
-        let (steps, agreements) = Word::of(verdict).agreements(self.values);
-        let wrong =
-            agreements[..steps].as_flattened().iter().filter(|&&sum| f32::from(sum) < -clear);
-        wrong.count() > most_wrong
-    }
-
-    /// The evidence at the best scale, for the soft bits as `signed` makes them with `signs` repeated.
-    #[inline(always)]
-    fn weigh(self, signs: &[i8], signed: impl Fn(i8, i8) -> i8) -> Evidence {
-        let mut agreements = [0; goshawk_engine::arithmetic::MAX_CANDIDATE_LEN];
-        let agreements = &mut agreements[..self.values.len()];
-        if let [sign] = *signs {
-            agreements
-                .iter_mut()
-                .zip(self.values)
-                .for_each(|(out, &soft)| *out = signed(soft, sign));
-        } else {
-            for (out, turn) in
-                agreements.chunks_mut(signs.len()).zip(self.values.chunks(signs.len()))
-            {
-                out.iter_mut()
-                    .zip(turn)
-                    .zip(signs)
-                    .for_each(|((out, &soft), &sign)| *out = signed(soft, sign));
-            }
+        let mut sums = [0_i16; 3 * MAX_BLOCK_BITS];
+        for turn in self.values.chunks(places) {
+            sums.iter_mut().zip(turn).for_each(|(sum, &soft)| *sum += i16::from(soft));
         }
-        let nominal = (UNIT_SCALE + SCALES_PER_OCTAVE * self.nats_per_unit.log2())
-            .clamp(0.0, (SCALES - 1) as f32);
-        let net = |(scale, sum): (usize, f32)| {
-            (scale, sum - COST_PER_SCALE * (scale as f32 - nominal).abs())
-        };
-        let scales = sum_terms(agreements).into_iter().enumerate().map(net);
-        let (scale, bits) =
-            scales.fold((0, f32::MIN), |best, next| if next.1 > best.1 { next } else { best });
-        // Without disagreement any scale fits, so it is never trusted beyond the nominal one.
-        Evidence { bits, bits_per_unit: nats_at(scale).min(1.3 * self.nats_per_unit) * LOG2_E }
+        let (word, least) = (Word::of(verdict), -(clear as i16));
+        let is_wrong = |(sum, &sign): (&i16, &i8)| u16::from(sum * i16::from(sign) < least);
+        usize::from(sums.iter().zip(word.signs()).map(is_wrong).sum::<u16>()) > most_wrong
     }
 }
 
-/// Lengths are even, and two sums halve the chain of dependent additions.
-fn sum_terms(agreements: &[i8]) -> ByScale {
-    let terms = &TERMS.0;
-    vectorised(
-        #[inline(always)]
-        || {
-            let mut sums = [[0.0; SCALES]; 2];
-            for pair in agreements.as_chunks::<2>().0 {
-                for (sums, &agreement) in sums.iter_mut().zip(pair) {
-                    sums.iter_mut()
-                        .zip(&terms[usize::from(agreement as u8)])
-                        .for_each(|(sum, term)| *sum += term);
-                }
-            }
-            let [mut total, other] = sums;
-            total.iter_mut().zip(other).for_each(|(total, other)| *total += other);
-            total
-        },
-    )
+#[inline]
+fn best(bits: ByScale) -> f32 {
+    let mut best = [f32::MIN; 4];
+    for quarter in bits.as_chunks::<4>().0 {
+        best.iter_mut().zip(quarter).for_each(|(best, &bits)| *best = larger(*best, bits));
+    }
+    larger(larger(best[0], best[2]), larger(best[1], best[3]))
 }
 
 #[cfg(test)]
@@ -158,7 +173,22 @@ mod tests {
     use super::*;
 
     fn evidence_of(values: &[i8]) -> f32 {
-        SoftBits { values, nats_per_unit: 0.5 }.evidence(&verdict(values)).bits
+        SoftBits::new(values, 0.5).evidence(&verdict(values))
+    }
+
+    #[test]
+    fn the_evidence_is_the_likelihood_ratio_bit_by_bit() {
+        let noise = Gold::new(7).zip(Gold::new(8)).map(|(a, b)| 33 * (a as i8 - b as i8));
+        let values: Vec<i8> = clean_word(288).iter().zip(noise).map(|(a, b)| a + b).collect();
+        let signs = clean_word(288).into_iter().map(i8::signum);
+        let at_scale = |scale: i32| {
+            let nats = (f64::from(scale - 12) / 1.5).exp2();
+            let llrs = values.iter().zip(signs.clone()).map(|(&a, b)| f64::from(a * b) * nats);
+            let ratio: f64 = llrs.map(|llr| (2.0 / (1.0 + (-llr).exp())).log2()).sum();
+            ratio - 0.3 * (f64::from(scale) - 10.5).abs()
+        };
+        let expected = (0..16).map(at_scale).fold(f64::MIN, f64::max);
+        assert!(expected < 250.0 && (f64::from(evidence_of(&values)) - expected).abs() < 0.01);
     }
 
     #[test]
@@ -178,8 +208,7 @@ mod tests {
 
     #[test]
     fn filler_that_repeats_with_the_circular_buffer_contradicts_its_best_fit() {
-        let contradicts =
-            |values: &[i8]| SoftBits { values, nats_per_unit: 0.5 }.contradict(&verdict(values));
+        let contradicts = |values: &[i8]| SoftBits::new(values, 0.5).contradict(&verdict(values));
         for seed in 1..20 {
             let turn = soft_bits(Gold::new(seed).take(129));
             assert!(contradicts(&turn.iter().copied().cycle().take(576).collect::<Vec<_>>()));

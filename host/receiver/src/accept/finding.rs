@@ -4,25 +4,27 @@ use std::cmp::Ordering;
 use std::ops::Range;
 
 use goshawk_engine::Verdict;
-use goshawk_lte::dci::{Field, Space};
-use goshawk_lte::{
-    AggregationLevel, BITS_PER_CCE, Payload, Rnti, SubframeTime, coding, search_space,
-};
+use goshawk_lte::dci::Space;
+use goshawk_lte::{AggregationLevel, BITS_PER_CCE, Payload, Rnti, SubframeTime, search_space};
 
 use super::evidence::SoftBits;
 use super::rivals::Rivals;
+use super::word::Word;
 use crate::plan::{HypothesisId, PdcchPlan, Place, SetPlan, Settings};
 
 /// Below this margin not even a well-known RNTI could make a DCI of it.
 const LEAST_MARGIN: f32 = 6.0;
+/// The same for a format that few UEs have. Most chance fits to such a format end here.
+const LEAST_RARE_MARGIN: f32 = 10.0;
+/// From this margin on, a busy RNTI's finding is nearly always right.
+const LIKELY_MARGIN: f32 = 14.0;
 /// From this margin on, no other explanation of its CCEs is looked for.
 const CONVINCING_MARGIN: f32 = 26.0;
 /// Where the lead is worth computing: below, no new RNTI is accepted; above, no rival is near.
 const DOUBTFUL_MARGINS: Range<f32> = 22.0..80.0;
 /// What it costs to name one of the four aggregation levels.
 pub(super) const LEVEL_COST: f32 = 2.0;
-/// A carrier indicator moves the search space along by up to this many times its size.
-const MOST_CARRIERS: usize = 8;
+const CARRIER_INDICATOR_BITS: usize = 3;
 
 /// Who may send to an RNTI, which decides how surprising it is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -52,13 +54,25 @@ pub(crate) struct Finding {
     pub(super) doubt: Option<f32>,
     /// Whether it has more evidence than any part of its resources could give.
     pub(crate) fills_its_place: bool,
+    /// Whether its first CCE alone could give its evidence.
+    pub(crate) may_be_level_1: bool,
 }
 
 /// How a verdict can be read, and among how many places its own was chosen.
+#[derive(Clone, Copy)]
 struct Match {
     hypothesis: HypothesisId,
     addressee: Addressee,
     places: usize,
+}
+
+impl Match {
+    /// What it takes to name the payload and the place.
+    fn cost(&self, settings: &Settings) -> f32 {
+        settings.catalogue.hypotheses[self.hypothesis].payload_cost
+            + LEVEL_COST
+            + (self.places.max(1) as f32).log2()
+    }
 }
 
 impl Finding {
@@ -68,7 +82,7 @@ impl Finding {
         region: &PdcchPlan,
         (time, cce): (SubframeTime, usize),
         verdict: &Verdict,
-        soft_bits: SoftBits<'_>,
+        soft_bits: &SoftBits<'_>,
     ) -> Option<Self> {
         let (rnti, payload) = (Rnti::new(verdict.mask)?, verdict.payload());
         let level = AggregationLevel::new(soft_bits.values.len() / BITS_PER_CCE)?;
@@ -82,7 +96,11 @@ impl Finding {
                 addressee: Addressee::Configured,
                 places: search_space::ue_specific_count(level),
             },
-            None => blind_match(settings, (rnti, payload), (time, cce, level), region.cces())?,
+            None => {
+                blind_match(settings, (rnti, payload), (time, cce, level), region.cces(), || {
+                    soft_bits.evidence(verdict)
+                })?
+            }
         };
         Self::weigh(settings, verdict, Place::on_pdcch(cce, level), found, soft_bits)
     }
@@ -92,7 +110,7 @@ impl Finding {
         set: &SetPlan,
         place: Place,
         verdict: &Verdict,
-        soft_bits: SoftBits<'_>,
+        soft_bits: &SoftBits<'_>,
     ) -> Option<Self> {
         let ue = &settings.ues[set.ue];
         let rnti = Rnti::new(verdict.mask).filter(|&rnti| ue.has_spdcch_rnti(rnti))?;
@@ -121,7 +139,7 @@ impl Finding {
     }
 
     /// Works out its lead, which costs as much as some twenty decodes.
-    pub(crate) fn weigh_rivals(&mut self, verdict: &Verdict, soft_bits: SoftBits<'_>) {
+    pub(crate) fn weigh_rivals(&mut self, verdict: &Verdict, soft_bits: &SoftBits<'_>) {
         if let Some(bits_per_unit) = self.doubt.take() {
             self.lead = f32::from(Rivals::of(verdict, soft_bits.values).lead()) * bits_per_unit;
         }
@@ -129,11 +147,21 @@ impl Finding {
 
     /// The bits on its CCEs, before scrambling.
     pub(crate) fn code_word(&self) -> Vec<u8> {
-        coding::encode(self.payload, self.rnti.get(), self.place.level.cces() * BITS_PER_CCE)
+        Word::new(self.payload, self.rnti.get()).bits(self.place.level.cces() * BITS_PER_CCE)
+    }
+
+    /// Whether it is sure enough to be cancelled, and to close its CCEs to the second pass.
+    pub(crate) fn is_likely(&self, busy: &[Rnti]) -> bool {
+        let is_expected = || match self.addressee {
+            Addressee::Unknown => busy.binary_search(&self.rnti).is_ok(),
+            Addressee::Broadcast => matches!(self.rnti, Rnti::SI | Rnti::P),
+            Addressee::Configured => false,
+        };
+        self.is_convincing() || (self.margin > LIKELY_MARGIN && is_expected())
     }
 
     /// Whether it would be accepted even for an RNTI that was never seen.
-    pub(crate) fn is_convincing(&self) -> bool {
+    fn is_convincing(&self) -> bool {
         self.margin > CONVINCING_MARGIN
     }
 
@@ -175,19 +203,15 @@ impl Finding {
         verdict: &Verdict,
         place: Place,
         found: Match,
-        soft_bits: SoftBits<'_>,
+        soft_bits: &SoftBits<'_>,
     ) -> Option<Self> {
-        let Match { hypothesis, addressee, places } = found;
-        let cost = settings.catalogue.hypotheses[hypothesis].payload_cost
-            + LEVEL_COST
-            + (places.max(1) as f32).log2();
-        let evidence = soft_bits.evidence(verdict);
-        let margin = evidence.bits - cost;
+        let (Match { hypothesis, addressee, .. }, evidence) = (found, soft_bits.evidence(verdict));
+        let margin = evidence - found.cost(settings);
         if margin <= LEAST_MARGIN || soft_bits.contradict(verdict) {
             return None;
         }
         let len = soft_bits.values.len() as f32;
-        let is_flawless = evidence.bits > len - 0.3;
+        let is_flawless = evidence > len - 0.3;
         let is_doubtful =
             addressee == Addressee::Unknown && DOUBTFUL_MARGINS.contains(&margin) && !is_flawless;
         let (rnti, payload) = (Rnti::new(verdict.mask)?, verdict.payload());
@@ -199,18 +223,21 @@ impl Finding {
             addressee,
             margin,
             lead: margin,
-            doubt: is_doubtful.then_some(evidence.bits_per_unit),
-            fills_its_place: evidence.bits > 0.85 * len && margin > CONVINCING_MARGIN,
+            doubt: is_doubtful.then(|| soft_bits.bits_per_unit(verdict)),
+            fills_its_place: evidence > 0.85 * len && margin > CONVINCING_MARGIN,
+            may_be_level_1: evidence < BITS_PER_CCE as f32 + 8.0,
         })
     }
 }
 
-/// The preferred hypothesis under which the payload is legal and the place is in a search space.
+/// The preferred hypothesis under which the place is in a search space, the `evidence` is enough
+/// and the payload is legal. They are tested in that order, the cheapest first.
 fn blind_match(
     settings: &Settings,
     (rnti, payload): (Rnti, Payload),
     (time, cce, level): (SubframeTime, usize, AggregationLevel),
     cces: usize,
+    evidence: impl Fn() -> f32,
 ) -> Option<Match> {
     let is_common = search_space::is_common(cce, level, cces);
     let own_count = search_space::ue_specific_count(level);
@@ -219,20 +246,23 @@ fn blind_match(
     // An SPS release lies in the search space of another RNTI, the UE's C-RNTI.
     let release = settings.catalogue.sps_release(payload).filter(|_| rnti.is_assignable());
     if let Some(hypothesis) = release {
-        return Some(Match {
-            hypothesis,
-            addressee: Addressee::Unknown,
-            places: cces >> level.log2(),
-        });
+        let found =
+            Match { hypothesis, addressee: Addressee::Unknown, places: cces >> level.log2() };
+        return Some(found);
     }
-    if !is_common && own_index.is_none_or(|index| index >= MOST_CARRIERS * own_count) {
+    // A carrier indicator comes first, and moves the search space along by its value.
+    let indicated = 1 + payload.field(0, CARRIER_INDICATOR_BITS) as usize;
+    if !is_common && own_index.is_none_or(|index| index >= indicated * own_count) {
         return None;
     }
+    let evidence = evidence();
+    let is_unmoved = is_common || own_index.is_some_and(|index| index < own_count);
     settings.catalogue.blind(payload.len()).find_map(|(id, hypothesis)| {
-        let layout = &hypothesis.layout;
-        let indicator =
-            hypothesis.has_carrier_indicator.then(|| layout.get(payload, Field::CarrierIndicator));
-        let carriers = indicator.flatten().map_or(1, |indicator| indicator as usize + 1);
+        let least = if hypothesis.is_rare() { LEAST_RARE_MARGIN } else { LEAST_MARGIN };
+        let is_possible = (is_unmoved || hypothesis.has_carrier_indicator)
+            && evidence - hypothesis.payload_cost - LEVEL_COST > least;
+        let layout = is_possible.then_some(&hypothesis.layout)?;
+        let carriers = if hypothesis.has_carrier_indicator { indicated } else { 1 };
         let is_own = !hypothesis.is_common_only()
             && own_index.is_some_and(|index| index < carriers * own_count);
         let is_shared = is_common && layout.space() == Space::Common;
@@ -243,10 +273,11 @@ fn blind_match(
         } else {
             search_space::common_count(level)
         };
-        ((is_own || is_shared) && layout.is_legal(payload, rnti)).then(|| Match {
+        let found = (is_own || is_shared).then_some(Match {
             hypothesis: id,
             addressee: if is_broadcast { Addressee::Broadcast } else { Addressee::Unknown },
             places: places.min(cces >> level.log2()),
-        })
+        })?;
+        (evidence - found.cost(settings) > least && layout.is_legal(payload, rnti)).then_some(found)
     })
 }

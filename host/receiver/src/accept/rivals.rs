@@ -31,7 +31,7 @@ pub(super) struct Rivals {
     /// For each step and stream, the sum of its soft bits, signed by whether they agree.
     agreements: [[i16; 3]; MAX_BLOCK_BITS],
     /// By step, then state.
-    to_go: [[i16; STATES]; MAX_BLOCK_BITS + OVERRUN + 1],
+    to_go: Vec<[i16; STATES]>,
 }
 
 /// A detour as far as it has gone.
@@ -49,7 +49,8 @@ impl Rivals {
     pub(super) fn of(verdict: &Verdict, soft_bits: &[i8]) -> Self {
         const HALF: usize = STATES / 2;
         let (block_bits, agreements) = Word::of(verdict).agreements(soft_bits);
-        let mut rivals = Self { block_bits, agreements, to_go: [[0; STATES]; _] };
+        let mut rivals =
+            Self { block_bits, agreements, to_go: vec![[0; STATES]; block_bits + OVERRUN + 1] };
         rivals.to_go[block_bits + OVERRUN][1..].fill(UNREACHED);
         // Every generator has its first and last tap, so a butterfly's branches are one output
         // and its complement.
@@ -126,17 +127,17 @@ impl Rivals {
 /// best rival that has one. The RNTIs are few, so hardly any rival has one by chance.
 pub(crate) fn corrected(
     verdict: &Verdict,
-    soft_bits: SoftBits<'_>,
+    soft_bits: &SoftBits<'_>,
     rntis: impl Iterator<Item = Rnti> + Clone,
 ) -> Option<Verdict> {
     let is_expected = |mask: u16| rntis.clone().any(|rnti| rnti.get() == mask);
     if rntis.clone().next().is_none() || is_expected(verdict.mask) {
         return None;
     }
-    let (payload, evidence) = (verdict.payload(), soft_bits.evidence(verdict));
-    let surplus = evidence.bits - payload.len() as f32 - LEAST_SURPLUS;
+    let (payload, bits_per_unit) = (verdict.payload(), soft_bits.bits_per_unit(verdict));
+    let surplus = soft_bits.evidence(verdict) - payload.len() as f32 - LEAST_SURPLUS;
     let rivals = (surplus > 0.0).then(|| Rivals::of(verdict, soft_bits.values))?;
-    if f32::from(rivals.lead()) * evidence.bits_per_unit > SAFE_LEAD {
+    if f32::from(rivals.lead()) * bits_per_unit > SAFE_LEAD {
         return None;
     }
     let mask = |detour: &Detour| {
@@ -144,7 +145,7 @@ pub(crate) fn corrected(
             ^ detour.parity
             ^ coding::crc16(Payload::from_left_aligned(detour.payload, payload.len()))
     };
-    let limit = (surplus.min(REACH) / evidence.bits_per_unit).min(4096.0) as i16;
+    let limit = (surplus.min(REACH) / bits_per_unit).min(4096.0) as i16;
     let detour = rivals.cheapest(limit, |detour| is_expected(mask(detour)))?;
     Some(Verdict {
         payload: array::from_fn(|word| {
@@ -185,7 +186,7 @@ mod tests {
         let correct = |values: &[i8]| {
             corrected(
                 &verdict(values),
-                SoftBits { values, nats_per_unit: 0.05 },
+                &SoftBits::new(values, 0.05),
                 Rnti::new(truth.mask).into_iter(),
             )
         };

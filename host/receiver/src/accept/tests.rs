@@ -34,6 +34,7 @@ impl Bench {
             lead,
             doubt: None,
             fills_its_place: false,
+            may_be_level_1: false,
         };
         let (time, kind) = (SubframeTime::default().after(ms), SubframeKind::Downlink);
         let header = Header { time, sample: ms, kind, cfi: Cfi::ALL[2], cces: 41, snr_db: 0.0 };

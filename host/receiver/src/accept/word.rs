@@ -4,6 +4,7 @@ use std::sync::OnceLock;
 
 use goshawk_engine::Verdict;
 use goshawk_engine::arithmetic::MAX_BLOCK_BITS;
+use goshawk_lte::Payload;
 use goshawk_lte::coding::{self, CRC_BITS, GENERATORS};
 
 /// One turn of the circular buffer, as 1 and -1. Unlike `coding::encode`, it allocates nothing.
@@ -15,9 +16,12 @@ pub(super) struct Word {
 
 impl Word {
     pub(super) fn of(verdict: &Verdict) -> Self {
+        Self::new(verdict.payload(), verdict.mask)
+    }
+
+    pub(super) fn new(payload: Payload, mask: u16) -> Self {
         static STEPS: [OnceLock<Vec<u8>>; MAX_BLOCK_BITS + 1] =
             [const { OnceLock::new() }; MAX_BLOCK_BITS + 1];
-        let payload = verdict.payload();
         let len = payload.len() + CRC_BITS;
         let steps = STEPS[len]
             .get_or_init(|| coding::sub_block_order(len).map(|step| step as u8).collect());
@@ -30,7 +34,7 @@ impl Word {
             }
         };
         put(6, &payload.left_aligned().to_be_bytes()[..payload.len().div_ceil(8)]);
-        put(6 + payload.len(), &(coding::crc16(payload) ^ verdict.mask).to_be_bytes());
+        put(6 + payload.len(), &(coding::crc16(payload) ^ mask).to_be_bytes());
         block.copy_within(len..len + 6, 0);
 
         let mut outputs = [0_u8; 256];
@@ -57,6 +61,15 @@ impl Word {
         Self { signs, steps }
     }
 
+    /// Its first `len` bits, round and round the buffer.
+    pub(super) fn bits(&self, len: usize) -> Vec<u8> {
+        let mut bits = vec![0; len];
+        for turn in bits.chunks_mut(self.signs().len()) {
+            turn.iter_mut().zip(self.signs()).for_each(|(bit, &sign)| *bit = u8::from(sign < 0));
+        }
+        bits
+    }
+
     pub(super) fn signs(&self) -> &[i8] {
         &self.signs[..3 * self.steps.len()]
     }
@@ -80,7 +93,6 @@ impl Word {
 #[cfg(test)]
 pub(super) mod tests {
     use goshawk_engine::{Batch, Candidate, reference};
-    use goshawk_lte::Payload;
 
     use super::*;
 
@@ -120,9 +132,10 @@ pub(super) mod tests {
                 payload_bits: len,
                 ..Verdict::default()
             };
-            let word = Word::of(&verdict);
-            let bits: Vec<u8> = word.signs().iter().map(|&sign| u8::from(sign < 0)).collect();
-            assert_eq!(bits, coding::encode(verdict.payload(), 0x4A7C, bits.len()));
+            assert_eq!(
+                Word::of(&verdict).bits(576),
+                coding::encode(verdict.payload(), 0x4A7C, 576)
+            );
         }
     }
 }

@@ -12,7 +12,7 @@ use super::model::{CellModel, second_crs_symbol};
 use super::subframe::{Estimator, Scratch, Symbol};
 use super::wiener::TRIPLES;
 use crate::signal::vector::{self, vectorised};
-use crate::signal::{COMB_OFFSETS, Clock, FftBuffers, phasor};
+use crate::signal::{COMB_OFFSETS, Clock, FftBuffers, MOST_GROUPS, phasor};
 
 /// A symbol has CRS if it repeats this share of the channel in an earlier one.
 const LEAST_CONTINUITY: f32 = 0.3;
@@ -39,6 +39,33 @@ impl<'a> Estimator<'a> {
         (estimator, measurement)
     }
 
+    /// Estimates the channel of the control region from its own CRS alone. A [`ChannelMemory`]
+    /// is to make up for the others.
+    ///
+    /// [`ChannelMemory`]: super::ChannelMemory
+    pub(crate) fn brief(
+        model: &'a CellModel,
+        input: Demodulator<'a>,
+        count: i64,
+        scratch: &'a mut Scratch,
+    ) -> (Self, Measurement) {
+        let mut estimator = Self::blank(model, input, count, scratch);
+        let mut measurement = Measurement { count, ..Measurement::default() };
+        estimator.estimate_first_symbol(&mut measurement);
+        if model.ports_in(1).next().is_some() {
+            estimator.filter_crs(1, |_, _| ());
+        }
+        estimator.estimate_noise(&mut measurement);
+        (estimator, measurement)
+    }
+
+    /// After a [`Self::brief`] estimate, finds out whether the CRS end with the control region.
+    pub(crate) fn check_for_mbsfn(&mut self, measurement: &mut Measurement) {
+        if self.may_end_early() && self.kind == SubframeKind::Downlink {
+            self.estimate_around(0..2, measurement);
+        }
+    }
+
     fn estimate_first_symbol(&mut self, measurement: &mut Measurement) {
         let model = self.model;
         // The rows take turns at the delay profile, which is a mean over many subframes.
@@ -63,6 +90,7 @@ impl<'a> Estimator<'a> {
         for symbol in (1..=last).chain(first..0) {
             let (subframes, within) = Clock::locate(model.cell.cp, symbol);
             if model.ports_in(symbol).next().is_none()
+                || self.symbol(symbol).has_crs
                 || model.kind(self.count + subframes) == SubframeKind::Uplink
             {
                 continue;
@@ -95,7 +123,7 @@ impl<'a> Estimator<'a> {
         self.receive(symbol);
         let (model, antennas, groups) = (self.model, self.antennas(), self.groups());
         let Scratch { symbols, pilots, buffers, .. } = &mut *self.scratch;
-        let Symbol { received, has_crs, crs_estimate, residuals, noise, .. } =
+        let Symbol { received, interference, has_crs, crs_estimate, residuals, noise, .. } =
             symbols.get_mut(symbol);
         let ports = model.ports_in(symbol).count();
         let share = 1.0 / (ports as f32 * model.filters.residual_share);
@@ -125,6 +153,24 @@ impl<'a> Estimator<'a> {
             }
         }
         *noise = vector::mean(residuals) + f32::MIN_POSITIVE;
+        // Known interference is counted RE by RE, and not again as noise.
+        let rest = model.noise.min(*noise) + f32::MIN_POSITIVE;
+        for (interference, residuals) in
+            interference.chunks(COMB_OFFSETS * groups).zip(residuals.chunks_mut(groups))
+        {
+            let mut on_pilots = [0.0; MOST_GROUPS];
+            for (_, offset) in model.ports_in(symbol) {
+                vector::add_scaled(
+                    &mut on_pilots,
+                    &interference[offset * groups..][..groups],
+                    1.0 / ports as f32,
+                );
+            }
+            residuals
+                .iter_mut()
+                .zip(on_pilots)
+                .for_each(|(residual, known)| *residual *= rest / (rest + known));
+        }
     }
 
     /// Of the first symbol at the first antenna.

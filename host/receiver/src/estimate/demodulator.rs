@@ -1,29 +1,37 @@
 //! A cell's symbols, less the known signals of other cells on its carrier.
 //!
-//! A synchronous cell is taken out on the grid, and any other in the time domain.
+//! Synchronous cells share one transform and are taken out on the grid. Any other is taken out in
+//! the time domain.
 
 use std::ops::Range;
 use std::sync::Arc;
 
 use num_complex::Complex32;
 
-use crate::signal::{Baseband, Excerpt, FftBuffers, Ofdm};
+use crate::signal::{Baseband, Excerpt, FftBuffers, Ofdm, Shift, common_rows, vector};
 
-/// The known part of one subframe, as it was received.
-#[derive(Clone)]
-pub(crate) struct Replica {
+/// Some symbols of one subframe, on the grid of one cell.
+pub(crate) struct SymbolSet {
     pub(super) ofdm: Arc<Ofdm>,
     pub(super) count: i64,
-    /// By symbol, then antenna, then comb offset; empty for a symbol with nothing in it.
+    /// By symbol, then antenna, then comb offset; empty for those that are left out.
     pub(super) symbols: [Vec<Complex32>; 14],
 }
 
-impl Replica {
-    /// Takes a replica of one antenna out of `excerpt`.
-    pub(crate) fn subtract_from(&self, excerpt: &mut Excerpt, buffers: &mut FftBuffers) {
-        for (symbol, res) in self.filled() {
-            self.ofdm.subtract_in_time(res, symbol, buffers, excerpt.first, &mut excerpt.samples);
-        }
+impl SymbolSet {
+    pub(crate) fn ofdm(&self) -> &Ofdm {
+        &self.ofdm
+    }
+
+    /// The same symbol as `symbol` of `ofdm`, and how it looks there.
+    pub(crate) fn as_seen_by(
+        &self,
+        ofdm: &Ofdm,
+        symbol: (i64, i32),
+    ) -> Option<(Shift, &[Complex32])> {
+        let res =
+            self.symbols.get(usize::try_from(symbol.1).ok()?).filter(|res| !res.is_empty())?;
+        Some((ofdm.shift_from(symbol, &self.ofdm, (self.count, symbol.1))?, res))
     }
 
     fn may_reach(&self, window: &Range<i64>) -> bool {
@@ -34,6 +42,28 @@ impl Replica {
     fn filled(&self) -> impl Iterator<Item = ((i64, i32), &[Complex32])> {
         let filled = (0..).zip(&self.symbols).filter(|(_, res)| !res.is_empty());
         filled.map(|(symbol, res)| ((self.count, symbol), &res[..]))
+    }
+}
+
+/// One subframe of one cell, as far as it is known how that was received.
+pub(crate) struct Replica {
+    pub(crate) known: SymbolSet,
+    /// The power of what else it sent, in the same order; empty for a symbol with nothing else.
+    pub(super) unknown: [Vec<f32>; 14],
+}
+
+impl Replica {
+    /// Takes a replica of one antenna out of `excerpt`.
+    pub(crate) fn subtract_from(&self, excerpt: &mut Excerpt, buffers: &mut FftBuffers) {
+        for (symbol, res) in self.known.filled() {
+            self.known.ofdm.subtract_in_time(
+                res,
+                symbol,
+                buffers,
+                excerpt.first,
+                &mut excerpt.samples,
+            );
+        }
     }
 }
 
@@ -52,29 +82,46 @@ pub(crate) struct Demodulator<'a> {
     pub(crate) antennas: usize,
     /// Made with the same tuning and antennas.
     pub(crate) cancelled: &'a [&'a Replica],
+    /// What a cell that is at least as wide has received of this subframe. That cell and all
+    /// that are cancelled are synchronous.
+    pub(crate) shared: Option<&'a SymbolSet>,
+    /// The symbol in which the PDSCH of a stronger synchronous cell begins, if there is one.
+    pub(crate) foreign_data: Option<usize>,
 }
 
 impl<'a> Demodulator<'a> {
-    /// Fills `out` with the central subcarriers of `symbol`: by antenna, then comb offset.
+    /// Fills `out` with the central subcarriers of `symbol`: by antenna, then comb offset. The
+    /// `interference` on each is what synchronous cells are known to have left, or else is empty.
     pub(crate) fn receive(
         &self,
         symbol: (i64, i32),
         buffers: &mut SymbolBuffers,
-        out: &mut [Complex32],
+        (out, interference): (&mut [Complex32], &mut Vec<f32>),
     ) {
         let window = self.ofdm.fft_window(symbol.0, symbol.1);
         let (mut on_grid, mut in_time) = (Vec::new(), Vec::new());
-        for &replica in self.cancelled.iter().filter(|replica| replica.may_reach(&window)) {
-            for (other, res) in replica.filled() {
-                let extent = replica.ofdm.extent(other.0, other.1);
+        interference.clear();
+        for Replica { known, unknown } in
+            self.cancelled.iter().filter(|it| it.known.may_reach(&window))
+        {
+            for (other, res) in known.filled() {
+                let extent = known.ofdm.extent(other.0, other.1);
                 if extent.start < window.end && window.start < extent.end {
-                    match self.ofdm.shift_from(symbol, &replica.ofdm, other) {
-                        Some(shift) => on_grid.push((shift, res)),
-                        None => in_time.push((&replica.ofdm, other, res)),
+                    match self.ofdm.shift_from(symbol, &known.ofdm, other) {
+                        Some(shift) => {
+                            on_grid.push((shift, res));
+                            self.add_interference(
+                                &unknown[other.1 as usize],
+                                out.len(),
+                                interference,
+                            );
+                        }
+                        None => in_time.push((&known.ofdm, other, res)),
                     }
                 }
             }
         }
+        let shared = self.shared.and_then(|shared| shared.as_seen_by(self.ofdm, symbol));
         for (antenna, out) in out.chunks_exact_mut(out.len() / self.antennas).enumerate() {
             let of_antenna = |res: &'a [Complex32]| {
                 let len = res.len() / self.antennas;
@@ -92,8 +139,24 @@ impl<'a> Demodulator<'a> {
                     );
                 }
             };
-            self.ofdm.demodulate(symbol, fill, &mut buffers.own, out);
+            match shared {
+                Some((shift, res)) => {
+                    out.fill(Complex32::ZERO);
+                    shift.add(out, of_antenna(res), 1.0);
+                }
+                None => self.ofdm.demodulate(symbol, fill, &mut buffers.own, out),
+            }
             on_grid.iter().for_each(|&(shift, res)| shift.add(out, of_antenna(res), -1.0));
+        }
+    }
+
+    fn add_interference(&self, powers: &[f32], len: usize, out: &mut Vec<f32>) {
+        if !powers.is_empty() {
+            out.resize(len, 0.0);
+            let of_antennas = powers.chunks_exact(powers.len() / self.antennas);
+            for (out, powers) in out.chunks_exact_mut(len / self.antennas).zip(of_antennas) {
+                common_rows(out, powers).for_each(|(out, row)| vector::add_scaled(out, row, 1.0));
+            }
         }
     }
 }

@@ -63,6 +63,12 @@ pub(crate) struct Measurement {
     /// Mean power of a CRS and of the noise on it.
     pub(crate) signal: f32,
     pub(crate) noise: f32,
+    /// The noise on all its CRS symbols, also those that meet the neighbours' PDSCH.
+    pub(crate) overall_noise: f32,
+    /// Its own share in the channel estimate, beside the subframes before it.
+    pub(super) memory_gain: f32,
+    /// Whether that estimate served the whole control region.
+    pub(super) is_steady: bool,
 }
 
 impl Default for Measurement {
@@ -75,6 +81,9 @@ impl Default for Measurement {
             delays: [0.0; BINS],
             signal: 0.0,
             noise: 0.0,
+            overall_noise: 0.0,
+            memory_gain: 1.0,
+            is_steady: false,
         }
     }
 }

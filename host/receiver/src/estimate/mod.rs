@@ -1,7 +1,7 @@
 //! Channel and noise estimation, from a cell's symbols to the grids of a batch.
 //!
-//! A [`CellModel`] is fixed while a step is processed, so its subframes can be estimated in any
-//! order. Their [`Measurement`]s then update it.
+//! A [`CellModel`] is fixed while a step is processed, and only a [`ChannelMemory`] links its
+//! subframes. Their [`Measurement`]s then update it.
 
 mod coherence;
 mod crs;
@@ -9,6 +9,7 @@ mod demodulator;
 mod dmrs;
 mod linear;
 mod measurement;
+mod memory;
 mod model;
 mod noise;
 mod profile;
@@ -21,9 +22,10 @@ mod weights;
 mod wiener;
 
 pub(crate) use coherence::Coherence;
-pub(crate) use demodulator::{Demodulator, Replica, SymbolBuffers};
+pub(crate) use demodulator::{Demodulator, Replica, SymbolBuffers, SymbolSet};
 pub(crate) use dmrs::PrecodingGroup;
 pub(crate) use measurement::Measurement;
+pub(crate) use memory::ChannelMemory;
 pub(crate) use model::CellModel;
 pub(crate) use quantise::{Packed, grid_index};
 pub(crate) use rebuild::{PortMix, Rebuilder};

@@ -11,10 +11,34 @@ use super::profile::{BINS, DelayMeter, Delays, Statistics};
 use super::wiener::Filters;
 use crate::signal::{COMB_OFFSETS, Clock, Ofdm, Tuning};
 
-/// Below this SNR the estimate also uses the CRS of the slots on either side, at twice the cost.
+/// Below this SNR the estimate also uses the CRS of the slots on either side, at twice the cost,
+/// unless earlier subframes serve.
 const WIDE_ESTIMATE_BELOW_DB: f32 = 13.0;
 /// So it does above this r.m.s. Doppler spread, where two CRS symbols no longer show the channel.
 const FAST_ABOVE_HZ: f32 = 250.0;
+
+/// A cell's conjugate CRS values, by subframe and symbol; empty where there are none.
+#[derive(Clone)]
+pub(super) struct References(Arc<[Vec<Complex32>]>);
+
+impl References {
+    fn new(cell: &Cell) -> Self {
+        let symbols = cell.cp.symbols_per_subframe();
+        let of_symbol = |index: usize| {
+            let (subframe, symbol) = (index / symbols, index % symbols);
+            if ports_in(&Cell { ports: Ports::Four, ..*cell }, symbol).next().is_none() {
+                return Vec::new();
+            }
+            let values = crs::values(cell.pci, cell.cp, cell.bandwidth, subframe, symbol);
+            values.iter().map(Complex32::conj).collect()
+        };
+        Self((0..10 * symbols).map(of_symbol).collect())
+    }
+
+    pub(super) fn of(&self, subframe: usize, symbol: usize) -> &[Complex32] {
+        &self.0[subframe * (self.0.len() / 10) + symbol]
+    }
+}
 
 #[derive(Clone)]
 pub(crate) struct CellModel {
@@ -23,12 +47,15 @@ pub(crate) struct CellModel {
     /// In a TDD cell, the likeliest configuration; `None` until there is one.
     pub(crate) tdd: Option<TddConfig>,
     pub(crate) clock: Clock,
-    /// The conjugate CRS values, by subframe and symbol; empty where there are none.
-    references: Arc<[Vec<Complex32>]>,
+    pub(super) references: References,
     pub(super) delay_meter: DelayMeter,
     pub(super) filters: Arc<Filters>,
     pub(super) delays: Delays,
     pub(super) doppler_hz: f32,
+    /// The mean of [`Measurement::memory_gain`](super::Measurement), and whether that is low.
+    pub(super) memory_gain: f32,
+    pub(super) is_slow: bool,
+    pub(super) steady_share: f32,
     pub(super) signal: f32,
     pub(super) noise: f32,
 }
@@ -36,26 +63,18 @@ pub(crate) struct CellModel {
 impl CellModel {
     /// A model that knows nothing of the channel yet.
     pub(crate) fn new(cell: Cell, clock: Clock) -> Self {
-        let symbols = cell.cp.symbols_per_subframe();
-        let references = (0..10 * symbols).map(|index| {
-            let (subframe, symbol) = (index / symbols, index % symbols);
-            if ports_in(&Cell { ports: Ports::Four, ..cell }, symbol).next().is_none() {
-                return Vec::new();
-            }
-            crs::values(cell.pci, cell.cp, cell.bandwidth, subframe, symbol)
-                .iter()
-                .map(Complex32::conj)
-                .collect()
-        });
         Self {
             cell,
             tdd: None,
             clock,
-            references: references.collect(),
+            references: References::new(&cell),
             delay_meter: DelayMeter::new(cell.bandwidth.subcarriers() / COMB_OFFSETS),
-            filters: Arc::new(Filters::new(Statistics::unknown(), &cell, false, 0.0)),
+            filters: Arc::new(Filters::new(Statistics::unknown(), &cell, (false, 2.0), 0.0)),
             delays: [0.0; BINS],
             doppler_hz: 0.0,
+            memory_gain: 1.0,
+            is_slow: false,
+            steady_share: 0.0,
             signal: 0.0,
             noise: 0.0,
         }
@@ -91,17 +110,35 @@ impl CellModel {
     /// The first and the last symbol whose CRS go into the estimate for `symbols`.
     pub(crate) fn reach(&self, symbols: &Range<usize>) -> (i32, i32) {
         let slot = self.cell.cp.symbols_per_slot() as i32;
-        match self.is_weak() || self.is_fast() {
+        match (self.is_weak() && !self.is_slow) || self.is_fast() {
             true => ((symbols.start as i32 - slot).min(0), (symbols.end as i32).max(slot + 1)),
             false => (0, (symbols.end as i32).max(second_crs_symbol(&self.cell))),
         }
     }
 
-    pub(super) fn is_weak(&self) -> bool {
+    /// Whether the frequency filter is to be long, and how many CRS symbols the estimate is worth.
+    pub(super) fn averaging(&self) -> (bool, f32) {
+        match self.is_slow {
+            true => {
+                let subframes = 2.0 / self.memory_gain - 1.0;
+                let snr_db = self.snr_db() + 10.0 * subframes.log10();
+                (snr_db < WIDE_ESTIMATE_BELOW_DB, 2.0 * subframes)
+            }
+            false if self.is_weak() => (true, 5.0),
+            false => (false, 2.0),
+        }
+    }
+
+    /// Whether nearly every subframe takes its channel from the memory.
+    pub(crate) fn is_steady(&self) -> bool {
+        self.steady_share > 0.9
+    }
+
+    pub(crate) fn is_weak(&self) -> bool {
         self.snr_db() < WIDE_ESTIMATE_BELOW_DB
     }
 
-    pub(super) fn is_fast(&self) -> bool {
+    pub(crate) fn is_fast(&self) -> bool {
         self.doppler_hz > FAST_ABOVE_HZ
     }
 
@@ -109,7 +146,7 @@ impl CellModel {
     pub(crate) fn references(&self, count: i64, symbol: i32) -> &[Complex32] {
         let (subframes, symbol) = Clock::locate(self.cell.cp, symbol);
         let subframe = self.clock.time(count + subframes).subframe();
-        &self.references[subframe * self.cell.cp.symbols_per_subframe() + symbol]
+        self.references.of(subframe, symbol)
     }
 
     /// Each port that has CRS in `symbol`, with their comb offset.
@@ -123,7 +160,7 @@ pub(super) fn second_crs_symbol(cell: &Cell) -> i32 {
     cell.cp.symbols_per_slot() as i32 - 3
 }
 
-fn ports_in(cell: &Cell, symbol: usize) -> impl Iterator<Item = (usize, usize)> + use<> {
+pub(super) fn ports_in(cell: &Cell, symbol: usize) -> impl Iterator<Item = (usize, usize)> + use<> {
     let Cell { pci, cp, ports, .. } = *cell;
     (0..ports.count())
         .filter_map(move |port| Some((port, crs::first_subcarrier(pci, cp, port, symbol)?)))

@@ -23,12 +23,13 @@ impl Estimator<'_> {
             symbols.get(0),
             with_crs().map(|(_, symbol)| symbol.noise).sum::<f32>() / with_crs().count() as f32,
         );
-        let all_agree = (0.5..2.0).contains(&(first.noise / overall));
+        let all_agree =
+            first.interference.is_empty() && (0.5..2.0).contains(&(first.noise / overall));
         let used = || with_crs().filter(|(symbol, _)| all_agree || (0..2).contains(symbol));
         let share = 1.0 / used().count() as f32;
         let deviation = 1.2 * (share / (2 * NOISE_REACH + 1) as f32).sqrt();
 
-        (measurement.signal, measurement.noise) = (0.0, 0.0);
+        (measurement.signal, measurement.noise, measurement.overall_noise) = (0.0, 0.0, overall);
         noise.resize(antennas * groups, 0.0);
         let estimates = first.crs_estimate.chunks_exact(first.crs_estimate.len() / antennas);
         for (antenna, (noise, estimates)) in

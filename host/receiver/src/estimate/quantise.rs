@@ -5,7 +5,7 @@ use std::ops::Range;
 use goshawk_engine::{GridShape, Iq};
 use goshawk_lte::{Ports, Re};
 
-use super::subframe::Estimator;
+use super::subframe::{Estimator, channel_index};
 use super::wiener::TRIPLES;
 use crate::signal::{COMB_OFFSETS, place_in_symbol, vector};
 
@@ -45,21 +45,21 @@ impl Estimator<'_> {
         let antennas = elements[packed.elements.clone()]
             .chunks_exact_mut(packed.shape.res * (1 + ports.count()));
         for (antenna, planes) in antennas.enumerate() {
-            for (place, symbol) in
-                symbols.clone().map(|symbol| self.symbol(symbol as i32)).enumerate()
-            {
+            for (place, symbol) in symbols.clone().map(|symbol| symbol as i32).enumerate() {
                 let mut planes = planes
                     .chunks_exact_mut(packed.shape.res)
                     .map(|plane| &mut plane[place * subcarriers..][..subcarriers]);
                 if let Some(plane) = planes.next() {
                     vector::quantise(
                         plane,
-                        &symbol.weighted[antenna * subcarriers..],
+                        &self.symbol(symbol).weighted[antenna * subcarriers..],
                         scales.received[antenna],
                     );
                 }
-                let rows =
-                    symbol.channel.chunks_exact(groups).skip(antenna * ports.count() * TRIPLES);
+                let rows = self
+                    .channel(symbol)
+                    .chunks_exact(groups)
+                    .skip(antenna * ports.count() * TRIPLES);
                 for (triple, row) in
                     planes.flat_map(|plane| plane.chunks_exact_mut(3 * groups)).zip(rows)
                 {
@@ -77,6 +77,12 @@ impl Estimator<'_> {
     pub(crate) fn powers(&self, symbol: usize) -> (&[f32], &[f32]) {
         let symbol = self.symbol(symbol as i32);
         (&symbol.power, &symbol.nominal)
+    }
+
+    /// Those at one RE.
+    pub(crate) fn powers_at(&self, re: Re) -> (f32, f32) {
+        let (power, nominal) = self.powers(re.symbol.into());
+        (power[self.index_of(0, re)], nominal[channel_index(0, re, self.groups())])
     }
 
     /// Appends a grid of zeros.

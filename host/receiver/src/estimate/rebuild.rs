@@ -1,13 +1,14 @@
 //! Rebuilds a cell's known signals, to take them out before another cell is demodulated.
 
-use std::array;
 use std::sync::Arc;
+use std::{array, hint};
 
-use goshawk_lte::modulation::{modulate, precode};
-use goshawk_lte::{Cell, Re};
+use goshawk_lte::modulation::diversity_ports;
+use goshawk_lte::{Cell, Ports, Re};
 use num_complex::Complex32;
 
-use super::demodulator::Replica;
+use super::demodulator::{Replica, SymbolSet};
+use super::model::{References, ports_in};
 use super::subframe::{Estimator, channel_index};
 use super::wiener::TRIPLES;
 use crate::signal::{COMB_OFFSETS, place_in_symbol, vector};
@@ -19,59 +20,152 @@ pub(crate) type PortMix = [Complex32; 4];
 pub(crate) struct Rebuilder {
     cell: Cell,
     antennas: usize,
+    references: References,
+    /// By symbol, whether its CRS are rebuilt.
+    has_crs: [bool; 14],
     /// By symbol, as in the estimator; empty for those in which only the CRS are rebuilt.
     received: [Vec<Complex32>; 14],
     channel: [Vec<Complex32>; 14],
+    /// By symbol, the one whose channel it has.
+    channel_symbols: [usize; 14],
     replica: Replica,
 }
 
 impl Rebuilder {
-    /// Starts with the CRS of the symbols before `crs_end`. Other signals can be added in the
-    /// symbols that are `kept`.
+    /// Keeps what it takes to rebuild the CRS of the symbols before `crs_end`, and other signals in
+    /// the symbols that are `kept`.
     pub(crate) fn new(
         estimator: &mut Estimator<'_>,
         crs_end: usize,
         kept: impl Fn(usize) -> bool,
     ) -> Self {
-        let (model, count, antennas) = (estimator.model, estimator.count, estimator.antennas());
-        let (groups, ports) = (estimator.groups(), model.cell.ports.count());
-        let ofdm = Arc::clone(estimator.input.ofdm);
-        let mut replica = Replica { ofdm, count, symbols: Default::default() };
-        let (mut received, mut channel): ([Vec<_>; 14], [Vec<_>; 14]) = Default::default();
+        let (model, count) = (estimator.model, estimator.count);
+        let known = SymbolSet {
+            ofdm: Arc::clone(estimator.input.ofdm),
+            count,
+            symbols: Default::default(),
+        };
+        let mut rebuilder = Self {
+            cell: model.cell,
+            antennas: estimator.antennas(),
+            references: model.references.clone(),
+            has_crs: array::from_fn(|symbol| {
+                symbol < crs_end && estimator.symbol(symbol as i32).has_crs
+            }),
+            received: Default::default(),
+            channel: Default::default(),
+            channel_symbols: array::from_fn(|symbol| {
+                estimator.channel_symbol(symbol as i32) as usize
+            }),
+            replica: Replica { known, unknown: Default::default() },
+        };
         for (symbol, index) in (0..).zip(0..model.cell.cp.symbols_per_subframe()) {
-            let has_crs = index < crs_end && estimator.symbol(symbol).has_crs;
-            if !has_crs && !kept(index) {
+            if kept(index) {
+                estimator.receive(symbol);
+                rebuilder.received[index].clone_from(&estimator.symbol(symbol).received);
+            }
+            let channel = &mut rebuilder.channel[rebuilder.channel_symbols[index]];
+            if (kept(index) || rebuilder.has_crs[index]) && channel.is_empty() {
+                estimator.interpolate(symbol);
+                channel.extend_from_slice(estimator.channel(symbol));
+            }
+        }
+        rebuilder
+    }
+
+    /// Starts the replica, with the CRS.
+    pub(crate) fn begin(&mut self) {
+        let (groups, ports) = (self.groups(), self.cell.ports.count());
+        let SymbolSet { ofdm, count, symbols } = &mut self.replica.known;
+        let subframe = ofdm.clock().time(*count).subframe();
+        for (symbol, out) in symbols.iter_mut().enumerate() {
+            let (received, paths) =
+                (&self.received[symbol], &self.channel[self.channel_symbols[symbol]]);
+            if received.is_empty() && !self.has_crs[symbol] {
                 continue;
             }
-            estimator.receive(symbol);
-            estimator.interpolate(symbol);
-            let (estimated, out) = (estimator.symbol(symbol), &mut replica.symbols[index]);
-            out.resize(estimated.received.len(), Complex32::ZERO);
-            if kept(index) {
-                received[index].clone_from(&estimated.received);
-                channel[index].clone_from(&estimated.channel);
-            }
-            for (port, offset) in model.ports_in(symbol).filter(|_| has_crs) {
-                for antenna in 0..antennas {
-                    let path = &estimated.channel
-                        [((antenna * ports + port) * TRIPLES + offset / 3) * groups..];
+            // One pass in order brings them into the cache far sooner than scattered reads would.
+            hint::black_box(vector::energy(received));
+            out.resize(self.antennas * COMB_OFFSETS * groups, Complex32::ZERO);
+            for (port, offset) in ports_in(&self.cell, symbol).filter(|_| self.has_crs[symbol]) {
+                for antenna in 0..self.antennas {
+                    let path = &paths[((antenna * ports + port) * TRIPLES + offset / 3) * groups..];
                     let row = &mut out[(antenna * COMB_OFFSETS + offset) * groups..];
-                    for ((out, path), conjugate) in
-                        row.iter_mut().zip(path).zip(model.references(count, symbol))
-                    {
+                    let conjugates = self.references.of(subframe, symbol);
+                    for ((out, path), conjugate) in row.iter_mut().zip(path).zip(conjugates) {
                         *out = path * conjugate.conj();
                     }
                 }
             }
         }
-        Self { cell: model.cell, antennas, received, channel, replica }
     }
 
-    /// Adds `bits` on `res`, sent as the control channels are, at the amplitude that fits best.
+    /// Adds `bits` on pairs of `res`, sent as the control channels are, at the amplitude that fits best.
     pub(crate) fn add_bits(&mut self, res: &[Re], bits: &[u8]) {
-        let nominal = self.through_channel(res, precode(&modulate(bits), self.cell.ports));
-        let fit = vector::correlate(&self.received_on(res), &nominal).re;
-        self.set(res, &nominal, fit.max(0.0) / vector::energy(&nominal).max(f32::MIN_POSITIVE));
+        let (ports, groups) = (self.cell.ports, self.groups());
+        let (mut fit, mut energy) = (0.0, f32::MIN_POSITIVE);
+        for antenna in 0..self.antennas {
+            let pairs = res.as_chunks::<2>().0.iter().zip(bits.as_chunks::<4>().0);
+            for (pair, (res, bits)) in pairs.enumerate() {
+                let [a, b, c, d] = bits.map(|bit| 1.0 - 2.0 * f32::from(bit));
+                // 36.211 6.3.4.3: what the first and the second port send on each RE.
+                let sent = [[(a, b), (-c, d)], [(c, d), (a, -b)]];
+                let symbol = usize::from(res[0].symbol);
+                let (channel, received) =
+                    (&self.channel[self.channel_symbols[symbol]][..], &self.received[symbol][..]);
+                let (out, used) =
+                    (&mut self.replica.known.symbols[symbol][..], diversity_ports(ports, pair));
+                let values = [0, 1].map(|side| {
+                    let through = |port: usize, (re, im): (f32, f32)| {
+                        channel[channel_index(antenna * ports.count() + port, res[side], groups)]
+                            * Complex32::new(re, im)
+                    };
+                    let [first, second] = sent[side];
+                    let value = used.map_or_else(
+                        || through(0, first),
+                        |[a, b]| through(a, first) + through(b, second),
+                    );
+                    let index = place(res[side], antenna, groups).1;
+                    out[index] = value;
+                    (
+                        received[index].re * value.re + received[index].im * value.im,
+                        value.norm_sqr(),
+                    )
+                });
+                fit += values[0].0 + values[1].0;
+                energy += values[0].1 + values[1].1;
+            }
+        }
+        let amplitude = fit.max(0.0) / energy;
+        for antenna in 0..self.antennas {
+            for (symbol, index) in res.iter().map(|&re| place(re, antenna, groups)) {
+                self.replica.known.symbols[symbol][index] *= amplitude;
+            }
+        }
+    }
+
+    /// Notes that something unknown was sent on `res`, at `share` times the nominal power.
+    pub(crate) fn add_unknown(&mut self, res: &[Re], share: f32) {
+        let (ports, groups) = (self.cell.ports.count(), self.groups());
+        let crs_symbols = if self.cell.ports == Ports::Four { 2 } else { 1 };
+        for antenna in 0..self.antennas {
+            for &re in res {
+                let (symbol, index) = place(re, antenna, groups);
+                let channel = &self.channel[self.channel_symbols[symbol]];
+                let gain =
+                    |port| channel[channel_index(antenna * ports + port, re, groups)].norm_sqr();
+                let power = share * (0..ports).map(gain).sum::<f32>() / ports as f32;
+                let out = &mut self.replica.unknown[symbol];
+                out.resize(self.received[symbol].len(), 0.0);
+                if symbol < crs_symbols {
+                    // Any cell has one diversity pair in the triple, and its REs must weigh alike.
+                    let lowest = index - usize::from(re.subcarrier) % 3 * groups;
+                    (0..3).for_each(|row| out[lowest + row * groups] += power / 3.0);
+                } else {
+                    out[index] = power;
+                }
+            }
+        }
     }
 
     /// The mix of ports on which `values` were sent; the standard leaves that open for PSS and SSS.
@@ -97,7 +191,9 @@ impl Rebuilder {
     /// Adds `values` on `res`, sent on a mix of the ports.
     pub(crate) fn add_mixed(&mut self, res: &[Re], values: &[Complex32], mix: PortMix) {
         let sent = values.iter().map(|value| mix.map(|share| share * value));
-        self.set(res, &self.through_channel(res, sent), 1.0);
+        for ((symbol, index), value) in self.places(res).zip(self.through_channel(res, sent)) {
+            self.replica.known.symbols[symbol][index] = value;
+        }
     }
 
     pub(crate) fn finish(self) -> Replica {
@@ -110,11 +206,10 @@ impl Rebuilder {
         res: &[Re],
         sent: impl Iterator<Item = [Complex32; 4]>,
     ) -> Vec<Complex32> {
-        let (ports, groups) =
-            (self.cell.ports.count(), self.cell.bandwidth.subcarriers() / COMB_OFFSETS);
+        let (ports, groups) = (self.cell.ports.count(), self.groups());
         let mut received = Vec::with_capacity(res.len() * self.antennas);
         for (&re, sent) in res.iter().zip(sent) {
-            let channel = &self.channel[usize::from(re.symbol)];
+            let channel = &self.channel[self.channel_symbols[usize::from(re.symbol)]];
             for antenna in 0..self.antennas {
                 let through = |port: usize| {
                     channel[channel_index(antenna * ports + port, re, groups)] * sent[port]
@@ -129,19 +224,20 @@ impl Rebuilder {
         self.places(res).map(|(symbol, index)| self.received[symbol][index]).collect()
     }
 
-    fn set(&mut self, res: &[Re], values: &[Complex32], amplitude: f32) {
-        for ((symbol, index), value) in self.places(res).zip(values) {
-            self.replica.symbols[symbol][index] = value * amplitude;
-        }
+    /// The [`place`] of each of `res` at each antenna.
+    fn places<'a>(&self, res: &'a [Re]) -> impl Iterator<Item = (usize, usize)> + use<'a> {
+        let (antennas, groups) = (self.antennas, self.groups());
+        res.iter().flat_map(move |&re| (0..antennas).map(move |antenna| place(re, antenna, groups)))
     }
 
-    /// The symbol and the index in it of each of `res` at each antenna.
-    fn places<'a>(&self, res: &'a [Re]) -> impl Iterator<Item = (usize, usize)> + use<'a> {
-        let (antennas, subcarriers) = (self.antennas, self.cell.bandwidth.subcarriers());
-        res.iter().flat_map(move |re| {
-            let place = place_in_symbol(re.subcarrier.into(), subcarriers);
-            (0..antennas)
-                .map(move |antenna| (usize::from(re.symbol), antenna * subcarriers + place))
-        })
+    fn groups(&self) -> usize {
+        self.cell.bandwidth.subcarriers() / COMB_OFFSETS
     }
+}
+
+/// The symbol of `re`, and its index there at `antenna`.
+#[inline]
+fn place(re: Re, antenna: usize, groups: usize) -> (usize, usize) {
+    let subcarriers = COMB_OFFSETS * groups;
+    (re.symbol.into(), antenna * subcarriers + place_in_symbol(re.subcarrier.into(), subcarriers))
 }

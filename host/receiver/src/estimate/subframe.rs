@@ -1,13 +1,14 @@
 //! The symbols of one subframe, each demodulated and estimated when it is first needed.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use goshawk_lte::modulation::diversity_ports;
 use goshawk_lte::{Re, SubframeKind};
 use num_complex::Complex32;
 
-use super::demodulator::{Demodulator, SymbolBuffers};
-use super::model::CellModel;
+use super::demodulator::{Demodulator, SymbolBuffers, SymbolSet};
+use super::model::{CellModel, second_crs_symbol};
 use super::wiener::TRIPLES;
 use crate::signal::{COMB_OFFSETS, place_in_symbol};
 
@@ -45,6 +46,8 @@ pub(super) struct Symbol {
     is_received: bool,
     /// By antenna, then offset.
     pub(super) received: Vec<Complex32>,
+    /// The power on each of those that cancellation is known to have left; empty for none.
+    pub(super) interference: Vec<f32>,
 
     pub(super) has_crs: bool,
     /// The filtered CRS of this symbol alone: by antenna, then port modulo 2, then triple.
@@ -81,6 +84,8 @@ pub(crate) struct Estimator<'a> {
     pub(super) count: i64,
     pub(super) scratch: &'a mut Scratch,
     pub(super) kind: SubframeKind,
+    /// Whether the channel of the first symbol stands for the whole control region.
+    pub(super) is_steady: bool,
     /// The mean power of a CRS at each antenna.
     pub(super) signal: [f32; 4],
     /// The noise on all CRS, and on those of the worst symbol, over that in the control region.
@@ -102,7 +107,17 @@ impl<'a> Estimator<'a> {
         }
         let kind = model.kind(count);
         let (signal, later_noise, worst_noise) = ([0.0; 4], 1.0, 1.0);
-        Self { model, input, count, scratch, kind, signal, later_noise, worst_noise }
+        Self {
+            model,
+            input,
+            count,
+            scratch,
+            kind,
+            is_steady: false,
+            signal,
+            later_noise,
+            worst_noise,
+        }
     }
 
     pub(crate) fn antennas(&self) -> usize {
@@ -116,6 +131,32 @@ impl<'a> Estimator<'a> {
 
     pub(super) fn symbol(&self, symbol: i32) -> &Symbol {
         self.scratch.symbols.get(symbol)
+    }
+
+    /// The symbol whose channel estimate serves `symbol`.
+    pub(super) fn channel_symbol(&self, symbol: i32) -> i32 {
+        let is_early = (0..second_crs_symbol(&self.model.cell)).contains(&symbol);
+        if self.is_steady && is_early { 0 } else { symbol }
+    }
+
+    /// The channel in a symbol that has been interpolated.
+    pub(super) fn channel(&self, symbol: i32) -> &[Complex32] {
+        &self.symbol(self.channel_symbol(symbol)).channel
+    }
+
+    /// Whether `symbol` turned out to have the CRS of `port`.
+    pub(super) fn has_crs_of(&self, port: usize, symbol: i32) -> bool {
+        self.symbol(symbol).has_crs && self.model.ports_in(symbol).any(|(it, _)| it == port)
+    }
+
+    /// The symbols that were demodulated, and all others before `end`.
+    pub(crate) fn demodulated(&mut self, end: usize) -> SymbolSet {
+        (0..end as i32).for_each(|symbol| self.receive(symbol));
+        let symbols = std::array::from_fn(|symbol| match self.symbol(symbol as i32) {
+            Symbol { is_received: true, received, .. } => received.clone(),
+            _ => Vec::new(),
+        });
+        SymbolSet { ofdm: Arc::clone(self.input.ofdm), count: self.count, symbols }
     }
 
     /// Groups of six subcarriers.
@@ -137,7 +178,7 @@ impl<'a> Estimator<'a> {
             self.input.receive(
                 (self.count, symbol),
                 &mut self.scratch.buffers,
-                &mut stored.received,
+                (&mut stored.received, &mut stored.interference),
             );
         }
     }
@@ -155,7 +196,7 @@ impl<'a> Estimator<'a> {
     /// The channel from `port` to `antenna` at `re`, whose symbol has been weighed.
     pub(super) fn channel_at(&self, antenna: usize, port: usize, re: Re) -> Complex32 {
         let row = antenna * self.model.cell.ports.count() + port;
-        self.symbol(re.symbol.into()).channel[channel_index(row, re, self.groups())]
+        self.channel(re.symbol.into())[channel_index(row, re, self.groups())]
     }
 
     /// The soft bits of the few REs that the host demodulates itself: PCFICH and PBCH. Their

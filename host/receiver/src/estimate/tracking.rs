@@ -15,6 +15,9 @@ use super::wiener::Filters;
 /// Beyond this frequency error, the rotation of the CRS may point the wrong way.
 const AMBIGUOUS_HZ: f32 = 1400.0;
 
+/// A channel counts as slow once its memory's gain is under the first, until that exceeds the second.
+const SLOW_GAIN: (f32, f32) = (0.45, 0.55);
+
 /// How much of a measured error one update corrects.
 #[derive(Clone, Copy)]
 pub(crate) struct LoopGains {
@@ -73,6 +76,9 @@ impl CellModel {
         }
         blend(&mut self.signal, mean(&|it| it.signal));
         blend(&mut self.noise, mean(&|it| it.noise));
+        self.memory_gain = self.memory_gain.midpoint(mean(&|it| it.memory_gain));
+        self.steady_share = self.steady_share.midpoint(mean(&|it| f32::from(it.is_steady)));
+        self.is_slow = self.memory_gain < if self.is_slow { SLOW_GAIN.1 } else { SLOW_GAIN.0 };
 
         let rotation: Complex32 = measurements.iter().map(|it| it.progress.rotation).sum();
         let (energy, noise) = (mean(&|it| it.progress.energy), mean(&|it| it.progress.noise));
@@ -111,7 +117,7 @@ impl CellModel {
         };
         let statistics = Statistics::of(&self.delays);
         self.filters =
-            Arc::new(Filters::new(statistics, &self.cell, self.is_weak(), self.doppler_hz));
+            Arc::new(Filters::new(statistics, &self.cell, self.averaging(), self.doppler_hz));
     }
 
     fn adapt_timing(&mut self, measurements: &[&Measurement], gains: LoopGains) {

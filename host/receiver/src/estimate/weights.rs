@@ -7,17 +7,21 @@ use num_complex::Complex32;
 use super::model::{CellModel, second_crs_symbol};
 use super::subframe::{Estimator, SYMBOLS, Scratch, Symbol};
 use super::wiener::{MAX_CRS_SYMBOLS, TRIPLES};
-use crate::signal::COMB_OFFSETS;
 use crate::signal::vector::{self, larger, smaller, vectorised};
+use crate::signal::{COMB_OFFSETS, MOST_GROUPS};
 
 /// A CRS symbol counts for the symbols up to this far from it.
 const CRS_REACH: i32 = 8;
 /// A cell's own power, over 18 subcarriers, stays below this many times the nominal.
 const MOST_LOCAL_LOAD: f32 = 2.5;
+/// It is about this on average.
+const USUAL_LOAD: f32 = 0.6;
 /// On a single RE, and for all ports together, it stays below this many times.
 const MOST_PEAK_LOAD: f32 = 5.0;
 /// Interference that is inferred from the data is at most this many times what any CRS met.
 const MOST_UNSEEN_NOISE: f32 = 4.0;
+
+static NO_INTERFERENCE: [f32; MOST_GROUPS] = [0.0; MOST_GROUPS];
 
 impl Estimator<'_> {
     /// Estimates the channel in `symbol` and weights its REs by their noise, unless that is done.
@@ -42,6 +46,7 @@ impl Estimator<'_> {
 
     /// Estimates the channel in `symbol`, unless that is done.
     pub(super) fn interpolate(&mut self, symbol: i32) {
+        let symbol = self.channel_symbol(symbol);
         if mem::replace(&mut self.scratch.symbols.get_mut(symbol).is_interpolated, true) {
             return;
         }
@@ -51,11 +56,8 @@ impl Estimator<'_> {
         vector::zeroed(&mut channel, antennas * ports * len);
         let signal = self.signal.iter().sum::<f32>() / antennas as f32;
         for first_port in (0..ports).step_by(2) {
-            let sources = (symbol - CRS_REACH..=symbol + CRS_REACH).filter(|&source| {
-                SYMBOLS.contains(&source)
-                    && self.symbol(source).has_crs
-                    && model.ports_in(source).any(|(port, _)| port == first_port)
-            });
+            let sources = (symbol - CRS_REACH..=symbol + CRS_REACH)
+                .filter(|source| SYMBOLS.contains(source) && self.has_crs_of(first_port, *source));
             let mut crs_symbols = [(0, 0.0); MAX_CRS_SYMBOLS];
             let described =
                 sources.clone().map(|source| (source - symbol, self.symbol(source).noise / signal));
@@ -85,8 +87,15 @@ impl Estimator<'_> {
         let (model, groups, ports) = (self.model, self.groups(), self.model.cell.ports.count());
         let level = if symbol < second_crs_symbol(&model.cell) { 1.0 } else { self.later_noise };
         let (mean_noise, most) = (self.mean_noise(antenna), MOST_UNSEEN_NOISE * self.worst_noise);
+        let source = self.channel_symbol(symbol);
+        // Under a stronger cell's PDSCH, whatever exceeds the usual power is taken for that.
+        let (mean_share, own_load, most) = match self.input.foreign_data {
+            Some(first) if symbol >= first as i32 => (1.0, USUAL_LOAD, f32::MAX),
+            // A fifth less than the mean, so that noise alone seldom exceeds its own estimate.
+            _ => (0.8, MOST_LOCAL_LOAD, most),
+        };
         let Scratch { symbols, noise, rows: [gain, local, strength], .. } = &mut *self.scratch;
-        let Symbol { received, channel, .. } = symbols.get(symbol);
+        let (received, channel) = (&symbols.get(symbol).received, &symbols.get(source).channel);
         let received = &received[antenna * COMB_OFFSETS * groups..][..COMB_OFFSETS * groups];
         let boost = level
             + (foreign_references(model, symbol, received) / mean_noise).min(MOST_UNSEEN_NOISE);
@@ -100,10 +109,9 @@ impl Estimator<'_> {
         vector::zeroed(strength, groups);
         received.chunks_exact(groups).for_each(|row| vector::add_power(strength, row));
         vector::zeroed(local, groups);
-        // A fifth less than the mean, so that noise alone seldom exceeds its own estimate.
-        vector::add_moving_mean(local, strength, 1, 0.8 / COMB_OFFSETS as f32);
+        vector::add_moving_mean(local, strength, 1, mean_share / COMB_OFFSETS as f32);
         let ((lower, upper), own_share) =
-            (gain.split_at(groups), MOST_LOCAL_LOAD / (TRIPLES * ports) as f32);
+            (gain.split_at(groups), own_load / (TRIPLES * ports) as f32);
         vectorised(
             #[inline(always)]
             || {
@@ -123,38 +131,52 @@ impl Estimator<'_> {
     fn apply_weights(&mut self, symbol: i32, antenna: usize) {
         let (groups, ports) = (self.groups(), self.model.cell.ports.count() as f32);
         let Scratch { symbols, rows: [gain, noise, _], .. } = &mut *self.scratch;
-        let Symbol { received, weighted, power, nominal, .. } = symbols.get_mut(symbol);
-        let noise = &noise[..groups];
-        vectorised(
-            #[inline(always)]
-            || {
-                for (nominal, gain) in
-                    nominal.chunks_exact_mut(groups).zip(gain.chunks_exact(groups))
-                {
-                    for group in 0..groups {
-                        nominal[group] += gain[group] / (ports * noise[group]);
-                    }
-                }
-                for offset in 0..COMB_OFFSETS {
-                    let first = (antenna * COMB_OFFSETS + offset) * groups;
-                    let (received, weighted) =
-                        (&received[first..][..groups], &mut weighted[first..][..groups]);
-                    let (gain, power) = (
-                        &gain[offset / 3 * groups..][..groups],
-                        &mut power[offset * groups..][..groups],
-                    );
-                    for group in 0..groups {
-                        let strength = received[group].norm_sqr();
-                        let most = MOST_PEAK_LOAD * (gain[group] + noise[group]);
-                        let trust = most / larger(most, strength);
-                        let weight = trust * trust / noise[group];
-                        weighted[group] = received[group] * weight;
-                        power[group] += strength * weight;
-                    }
-                }
-            },
-        );
+        let Symbol { received, interference, weighted, power, nominal, .. } =
+            symbols.get_mut(symbol);
+        for offset in 0..COMB_OFFSETS {
+            let (first, triple) = ((antenna * COMB_OFFSETS + offset) * groups, offset / 3 * groups);
+            weigh_row(
+                &received[first..][..groups],
+                [
+                    &gain[triple..],
+                    noise,
+                    interference.get(first..first + groups).unwrap_or(&NO_INTERFERENCE),
+                ],
+                &mut weighted[first..],
+                &mut power[offset * groups..],
+                (&mut nominal[triple..], 1.0 / (3.0 * ports)),
+            );
+        }
     }
+}
+
+/// Adds to `power`, and to `nominal` at the `share` that one port on one RE has in a triple.
+fn weigh_row(
+    received: &[Complex32],
+    [gain, noise, interference]: [&[f32]; 3],
+    weighted: &mut [Complex32],
+    power: &mut [f32],
+    (nominal, share): (&mut [f32], f32),
+) {
+    vectorised(
+        #[inline(always)]
+        move || {
+            let len = received.len();
+            let (gain, noise, interference) = (&gain[..len], &noise[..len], &interference[..len]);
+            let (weighted, power, nominal) =
+                (&mut weighted[..len], &mut power[..len], &mut nominal[..len]);
+            for group in 0..len {
+                let (strength, noise) =
+                    (received[group].norm_sqr(), noise[group] + interference[group]);
+                let most = MOST_PEAK_LOAD * (gain[group] + noise);
+                let (trust, precision) = (most / larger(most, strength), noise.recip());
+                let weight = trust * trust * precision;
+                weighted[group] = received[group] * weight;
+                power[group] += strength * weight;
+                nominal[group] += share * gain[group] * precision;
+            }
+        },
+    );
 }
 
 /// The power that the CRS of synchronous neighbours add to the data REs of a CRS symbol. A cell's

@@ -63,9 +63,14 @@ pub(super) struct Filters {
 }
 
 impl Filters {
-    /// Filters for `cell`. A wide estimate has more taps, and five CRS symbols in place of two.
-    pub(super) fn new(statistics: Statistics, cell: &Cell, is_wide: bool, doppler_hz: f32) -> Self {
-        let (len, crs_symbols) = if is_wide { (MOST_TAPS, 5_f32) } else { (FEW_TAPS, 2.0) };
+    /// Filters for `cell`, whose estimate is a mean over `crs_symbols`.
+    pub(super) fn new(
+        statistics: Statistics,
+        cell: &Cell,
+        (is_long, crs_symbols): (bool, f32),
+        doppler_hz: f32,
+    ) -> Self {
+        let len = if is_long { MOST_TAPS } else { FEW_TAPS };
         let len = len.min(cell.bandwidth.subcarriers() / COMB_OFFSETS);
         let place = |pilot: usize| (COMB_OFFSETS * pilot) as i32;
         // The time filter takes out noise too, if a little less than a plain mean would.

@@ -11,7 +11,7 @@ pub(crate) use cpu::CpuFrontEnd;
 pub(crate) use output::{CcePower, Control, Demodulated, FrontEnd, Grids, Observation};
 pub(crate) use plan::{
     CarrierStep, CellId, CellStep, ControlMap, ControlPlan, GridRequest, Keep, KnownBits, Rebuild,
-    Region, StepPlan, SubframeStep,
+    Region, Round, StepPlan, SubframeStep,
 };
 
 #[cfg(test)]

@@ -2,7 +2,8 @@
 //!
 //! Cancellation takes two steps or more. One step demodulates a subframe and keeps its channel
 //! estimate. Once its bits are decoded, a later step rebuilds it, and cancels it from the other
-//! cells of its carrier, which trail behind for that reason.
+//! cells of its carrier, which trail behind for that reason. When the weakest has been
+//! rebuilt too, the stronger ones are demodulated again without it.
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -42,12 +43,21 @@ pub(crate) struct CarrierStep {
 
 pub(crate) struct CellStep {
     pub(crate) id: CellId,
+    pub(crate) round: Round,
     /// Timing, frequency and filters.
     pub(crate) model: CellModel,
     pub(crate) subframes: Vec<SubframeStep>,
     /// The cells whose rebuilt subframes are taken out first.
     pub(crate) cancel: Vec<CellId>,
     pub(crate) keep: Keep,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Round {
+    /// Under the stronger cells.
+    First,
+    /// The control region once more, under all others.
+    Second,
 }
 
 /// How much of each subframe a later [`Rebuild`] will need.

@@ -23,6 +23,7 @@ fn step(id: u64, found: &Detection, ms: Range<i64>) -> CellStep {
     let subframes = (count(ms.start)..count(ms.end)).map(subframe).collect();
     CellStep {
         id: CellId(id),
+        round: Round::First,
         model: found.model.clone(),
         subframes,
         cancel: Vec::new(),
@@ -135,4 +136,48 @@ fn a_neighbour_is_cancelled_on_the_grid_and_in_time() {
         let [plain, cancelled] = snrs_under_a_neighbour(lag_s);
         assert!(cancelled > plain + 3.0, "{lag_s}: {plain} and {cancelled} dB");
     }
+}
+
+/// The share of the energy by which the channel estimate changes from one subframe to the next, at
+/// 0 dB in a static channel.
+fn jitter_of_the_channel(subframes: &[Demodulated]) -> f32 {
+    let magnitudes = |it: &Demodulated| -> Vec<f32> {
+        let grids = &it.control.as_ref().unwrap().grids;
+        let first_port = &grids.elements[grids.packed[0].shape.res..][..180];
+        first_port.iter().map(|it| f32::from(it.re).hypot(it.im.into())).collect()
+    };
+    let pairs =
+        subframes.windows(2).flat_map(|it| magnitudes(&it[0]).into_iter().zip(magnitudes(&it[1])));
+    let (change, energy) =
+        pairs.fold((0.0, 0.0), |sums, (a, b)| (sums.0 + (a - b).powi(2), sums.1 + a * a));
+    change / energy
+}
+
+#[test]
+fn earlier_subframes_steady_the_channel_estimate_even_if_the_clock_is_corrected() {
+    let fixture = Fixture::of(vec![station(45, 3.0)], 0.08);
+    let found = fixture.detect().remove(0);
+    let run = |front_end: &mut CpuFrontEnd, ms: i64| {
+        let mut cell = step(0, &found, ms..ms + 1);
+        cell.model.clock.origin += 0.4 * (ms % 2) as f64;
+        front_end.run(fixture.input(), &plan(Route::Direct, cell)).remove(0)
+    };
+    let mut front_end = CpuFrontEnd::default();
+    let linked: Vec<_> = (1..70).flat_map(|ms| run(&mut front_end, ms)).collect();
+    let alone: Vec<_> = (1..70).flat_map(|ms| run(&mut CpuFrontEnd::default(), ms)).collect();
+    let [linked, alone] = [linked, alone].map(|it| jitter_of_the_channel(&it[30..]));
+    assert!(linked < alone / 2.0, "{linked} and {alone}");
+}
+
+#[test]
+fn a_neighbour_s_pbch_does_not_contradict_the_mib_but_a_wrong_frame_number_does() {
+    let fixture = Fixture::of(vec![station(46, 20.0), station(47, 19.0)], 0.3);
+    let found = fixture.detect().remove(0);
+    let contradictions = |frames_off: i64| {
+        let mut cell = step(0, &found, 0..300);
+        cell.model.clock.epoch = cell.model.clock.epoch.after(10 * frames_off);
+        let output = CpuFrontEnd::default().run(fixture.input(), &plan(Route::Direct, cell));
+        output[0].iter().filter(|it| it.observation.contradicts_mib).count()
+    };
+    assert!(contradictions(0) <= 1 && contradictions(1) >= 27, "{:?}", [0, 1].map(contradictions));
 }

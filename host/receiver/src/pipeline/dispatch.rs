@@ -1,20 +1,21 @@
-//! One batch a step: the first pass of the step before, from all cells, and the second pass of the
-//! one before that.
+//! One batch a step: the first pass of the step before, from all cells, and the second pass of earlier
+//! ones.
 
 use std::mem;
 
 use goshawk_engine::{Batch, Decoded, Engine};
 use rayon::prelude::*;
 
-use super::job::{Job, Pass};
+use super::job::{Job, Stage};
 use crate::Error;
+use crate::front_end::{CellId, CellStep, Demodulated};
 use crate::registry::Registry;
 
 pub(super) struct Dispatcher<'a> {
     engine: &'a mut dyn Engine,
     batch: Batch,
     decoded: Decoded,
-    /// Those of the next batch, or of the one that is with the engine.
+    /// The oldest first.
     pub(super) jobs: Vec<Job>,
 }
 
@@ -27,7 +28,8 @@ impl<'a> Dispatcher<'a> {
 
     pub(super) fn submit(&mut self) -> Result<(), Error> {
         self.batch.clear();
-        self.jobs.iter_mut().try_for_each(|job| job.enqueue(&mut self.batch))?;
+        let mut due = self.jobs.iter_mut().filter(|job| is_in_batch(job));
+        due.try_for_each(|job| job.enqueue(&mut self.batch))?;
         if !self.batch.candidates().is_empty() {
             self.engine.submit(&self.batch)?;
         }
@@ -39,12 +41,52 @@ impl<'a> Dispatcher<'a> {
         if !self.batch.candidates().is_empty() {
             self.engine.collect(&mut self.decoded)?;
         }
-        self.jobs.par_iter_mut().for_each(|job| job.judge(&self.decoded));
-        let finished = self.jobs.extract_if(.., |job| job.pass == Pass::Second).collect();
-        for job in &mut self.jobs {
-            job.pass = Pass::Second;
-            registry.note_first_pass(job.cell, mem::take(&mut job.known_bits));
+        self.jobs
+            .par_iter_mut()
+            .filter(|job| is_in_batch(job))
+            .for_each(|job| job.judge(&self.decoded));
+        for job in self.jobs.iter_mut().filter(|job| is_in_batch(job)) {
+            if job.stage == Stage::SecondPass {
+                job.stage = Stage::Done;
+            } else if registry.note_first_pass(job.cell, mem::take(&mut job.known_bits)) {
+                job.stage = Stage::Parked;
+            } else {
+                job.resume(None);
+            }
         }
-        Ok(finished)
+        // A cell's subframes are entered in order.
+        let mut held_up: Vec<CellId> = Vec::new();
+        let is_finished = |job: &mut Job| {
+            if job.stage != Stage::Done && !held_up.contains(&job.cell) {
+                held_up.push(job.cell);
+            }
+            !held_up.contains(&job.cell)
+        };
+        Ok(self.jobs.extract_if(.., is_finished).collect())
     }
+
+    /// Sends the oldest `count` parked subframes of `cell` on to their second pass, each as it was
+    /// demodulated `again` if it was.
+    pub(super) fn resume(
+        &mut self,
+        cell: CellId,
+        count: usize,
+        step: Option<(&CellStep, Vec<Demodulated>)>,
+    ) {
+        let (period, mut again) =
+            step.map_or((0.0, Vec::new()), |(step, again)| (step.model.clock.period, again));
+        let parked =
+            self.jobs.iter_mut().filter(|job| job.cell == cell && job.stage == Stage::Parked);
+        for job in parked.take(count) {
+            let is_it = |it: &&mut Demodulated| {
+                ((it.observation.sample - job.header.sample).abs() as f64) < period / 2.0
+            };
+            let control = again.iter_mut().find(is_it).and_then(|it| it.control.take());
+            job.resume(control);
+        }
+    }
+}
+
+fn is_in_batch(job: &Job) -> bool {
+    matches!(job.stage, Stage::FirstPass | Stage::SecondPass)
 }

@@ -2,21 +2,24 @@
 
 use std::ops::Range;
 use std::sync::Arc;
+use std::{iter, mem};
 
 use goshawk_engine::{Batch, BatchError, Candidate, Decoded, Verdict};
 use goshawk_lte::{AggregationLevel, BITS_PER_CCE};
 
 use crate::accept::{Experience, Finding, Header, SoftBits, corrected};
 use crate::front_end::{CellId, CellStep, Control, Demodulated, Grids, KnownBits};
-use crate::plan::{CellPlan, Occupancy, PdcchPlan, SetPlan, SubframePlan};
+use crate::plan::{CellPlan, Occupancy, PdcchPlan, Place, SecondPass, SetPlan, SubframePlan};
 
-/// Which of its two batches a subframe is in.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Pass {
-    /// From REs, with the sizes in use.
-    First,
-    /// From the first pass's soft bits, with the other sizes where power is left unexplained.
-    Second,
+pub(super) enum Stage {
+    /// With the sizes in use.
+    FirstPass,
+    /// It waits to be demodulated again, without the DCIs of weaker cells.
+    Parked,
+    /// Where power is left unexplained.
+    SecondPass,
+    Done,
 }
 
 /// A run of soft bits.
@@ -31,10 +34,16 @@ struct Run {
     first_soft: usize,
 }
 
+impl Run {
+    fn of_pdcch(candidates: usize) -> Self {
+        Self { spdcch: None, grid: 0, candidates: 0..candidates, first_soft: 0 }
+    }
+}
+
 pub(super) struct Job {
     pub(super) cell: CellId,
     pub(super) header: Header,
-    pub(super) pass: Pass,
+    pub(super) stage: Stage,
     pub(super) findings: Vec<Finding>,
     /// What the first pass has made sure of; `None` if no other cell waits for that.
     pub(super) known_bits: Option<Vec<KnownBits>>,
@@ -42,12 +51,14 @@ pub(super) struct Job {
     pdcch: Arc<PdcchPlan>,
     experience: Experience,
     occupancy: Occupancy,
+    second_pass: SecondPass,
+    /// Their elements are dropped once the control region is in a batch.
     grids: Grids,
     runs: Vec<Run>,
     candidates: Vec<Candidate>,
     /// The index of its first candidate in its batch.
     first_candidate: usize,
-    /// Those of the control region, for the second pass.
+    /// Those of the control region, for a second pass that has no grid.
     soft_bits: Vec<i8>,
 }
 
@@ -66,20 +77,15 @@ impl Job {
         let SubframePlan { kind, cfi, pdcch, sets, .. } =
             plan.subframe(time, crs_end_early, signalled)?;
         let (occupancy, mut candidates, mut runs) =
-            (Occupancy::of(&cce_powers), Vec::new(), Vec::new());
+            (Occupancy::of(&cce_powers), Vec::with_capacity(8 * pdcch.cces()), Vec::new());
         pdcch.first_candidates(
             &plan.settings.catalogue,
             experience.in_use,
-            occupancy,
+            &occupancy,
             &mut candidates,
         );
         if !candidates.is_empty() {
-            runs.push(Run {
-                spdcch: None,
-                grid: 0,
-                candidates: 0..candidates.len(),
-                first_soft: 0,
-            });
+            runs.push(Run::of_pdcch(candidates.len()));
         }
         for (set, grid) in sets {
             for (index, planned) in set.candidates.iter().enumerate() {
@@ -98,13 +104,14 @@ impl Job {
                 cces: pdcch.cces(),
                 snr_db,
             },
-            pass: Pass::First,
+            stage: Stage::FirstPass,
             findings: Vec::new(),
             known_bits: is_cancelled.then(Vec::new),
             plan,
             pdcch,
             experience,
             occupancy,
+            second_pass: SecondPass::default(),
             grids,
             runs,
             candidates,
@@ -113,12 +120,45 @@ impl Job {
         })
     }
 
+    /// Plans the second pass, on the subframe as it was demodulated `again` if it was.
+    pub(super) fn resume(&mut self, again: Option<Control>) {
+        let time = self.header.time;
+        let again = again
+            .and_then(|it| Some((self.plan.subframe(time, it.crs_end_early, it.signalled)?, it)));
+        if let Some((SubframePlan { kind, cfi, pdcch, .. }, control)) = again {
+            let is_same_region = cfi == self.header.cfi && pdcch.cces() == self.header.cces;
+            // A likely DCI proves the first reading of the PCFICH.
+            if is_same_region || (self.second_pass.explained == 0 && kind == self.header.kind) {
+                let explained = self.second_pass.explained;
+                self.findings.retain(|it| it.place.footprint.cces() & !explained == 0);
+                if !is_same_region {
+                    self.header = Header { cfi, cces: pdcch.cces(), ..self.header };
+                    self.pdcch = pdcch;
+                }
+                (self.occupancy, self.grids) = (Occupancy::of(&control.cce_powers), control.grids);
+                self.second_pass.has_new_bits = true;
+            }
+        }
+        let catalogue = &self.plan.settings.catalogue;
+        self.candidates.clear();
+        self.pdcch.second_candidates(
+            catalogue,
+            &self.second_pass,
+            &self.occupancy,
+            &mut self.candidates,
+        );
+        self.runs.clear();
+        self.runs
+            .extend((!self.candidates.is_empty()).then(|| Run::of_pdcch(self.candidates.len())));
+        self.stage = Stage::SecondPass;
+    }
+
     /// Adds the runs of this pass to `batch`.
     pub(super) fn enqueue(&mut self, batch: &mut Batch) -> Result<(), BatchError> {
         self.first_candidate = batch.candidates().len();
         let mut grid_ids = vec![None; self.grids.packed.len()];
         for run in &mut self.runs {
-            let soft_bits = if self.pass == Pass::First {
+            let soft_bits = if !self.grids.elements.is_empty() {
                 let grid = &self.grids.packed[run.grid];
                 let id = match grid_ids[run.grid] {
                     Some(id) => id,
@@ -139,40 +179,58 @@ impl Job {
                 .iter()
                 .try_for_each(|&it| batch.push_candidate(it))?;
         }
-        self.grids.elements = Vec::new();
+        if self.runs.first().is_some_and(|run| run.spdcch.is_none()) {
+            self.grids.elements = Vec::new();
+        }
         Ok(())
     }
 
-    /// Turns its verdicts in `decoded` into findings, and after the first pass plans the second.
+    /// Turns its verdicts in `decoded` into findings.
     pub(super) fn judge(&mut self, decoded: &Decoded) {
+        let runs = mem::take(&mut self.runs);
+        runs.iter().for_each(|run| self.judge_run(run, decoded));
+        Finding::drop_shadows(&mut self.findings);
+        if self.stage == Stage::FirstPass {
+            self.note_likely_dcis();
+            if let Some(run) = runs.first().filter(|run| run.spdcch.is_none()) {
+                let len = self.header.cces * BITS_PER_CCE;
+                self.soft_bits = decoded.soft_bits[run.first_soft..][..len].to_vec();
+            }
+        }
+    }
+
+    fn judge_run(&mut self, run: &Run, decoded: &Decoded) {
         let before = |index: usize| {
             decoded
                 .verdicts
                 .partition_point(|it| (it.candidate as usize) < self.first_candidate + index)
         };
-        let mut doubtful = Vec::new();
-        for run in &self.runs {
-            let nats_per_unit = self.grids.packed[run.grid].nats_per_unit;
-            // Higher levels come first, so the parts of a clear DCI need no look.
-            let mut filled = 0;
-            for verdict in
-                &decoded.verdicts[before(run.candidates.start)..before(run.candidates.end)]
-            {
-                let Candidate { start, len, .. } =
-                    self.candidates[verdict.candidate as usize - self.first_candidate];
-                let values = &decoded.soft_bits[run.first_soft + start as usize..][..len.into()];
-                let cce = start as usize / BITS_PER_CCE;
-                if filled >> cce & 1 == 1 {
-                    continue;
-                }
-                let soft_bits = SoftBits { values, nats_per_unit };
-                for (finding, verdict) in
-                    self.read(run, cce, verdict, soft_bits).into_iter().flatten()
-                {
+        let verdicts = &decoded.verdicts[before(run.candidates.start)..before(run.candidates.end)];
+        let span = |verdict: &Verdict| {
+            let candidate = self.candidates[verdict.candidate as usize - self.first_candidate];
+            (candidate.start as usize, usize::from(candidate.len))
+        };
+        let nats_per_unit = self.grids.packed[run.grid].nats_per_unit;
+
+        // Higher levels come first, so the parts of a clear DCI need no look.
+        let (mut filled, mut doubtful) = (0, Vec::new());
+        self.findings.reserve(verdicts.len().min(32));
+        for of_place in verdicts.chunk_by(|a, b| span(a) == span(b)) {
+            let (start, len) = span(&of_place[0]);
+            let cce = start / BITS_PER_CCE;
+            if filled >> cce & 1 == 1 {
+                continue;
+            }
+            let soft_bits =
+                SoftBits::new(&decoded.soft_bits[run.first_soft + start..][..len], nats_per_unit);
+            for verdict in of_place {
+                let corrected = self.corrected(run, cce, verdict, &soft_bits);
+                for verdict in iter::once(verdict).chain(&corrected) {
+                    let Some(finding) = self.read(run, cce, verdict, &soft_bits) else { continue };
                     if finding.is_doubtful()
                         && self.experience.busy.binary_search(&finding.rnti).is_err()
                     {
-                        doubtful.push((finding, verdict, soft_bits));
+                        doubtful.push((finding, *verdict, soft_bits.clone()));
                     }
                     filled |=
                         if finding.fills_its_place { finding.place.footprint.cces() } else { 0 };
@@ -180,28 +238,25 @@ impl Job {
                 }
             }
         }
-        Finding::drop_shadows(&mut self.findings);
+        if !doubtful.is_empty() {
+            Finding::drop_shadows(&mut self.findings);
+        }
         for (finding, verdict, soft_bits) in doubtful {
             if let Some(kept) = self.findings.iter_mut().find(|it| **it == finding) {
-                kept.weigh_rivals(&verdict, soft_bits);
+                kept.weigh_rivals(&verdict, &soft_bits);
             }
-        }
-        if self.pass == Pass::First {
-            let explained = self.note_known_bits();
-            self.plan_second_pass(decoded, explained);
         }
     }
 
-    /// What `verdict` could be as it is, and once corrected to a configured UE's RNTI.
     fn read(
         &self,
         run: &Run,
         cce: usize,
         verdict: &Verdict,
-        soft_bits: SoftBits<'_>,
-    ) -> [Option<(Finding, Verdict)>; 2] {
+        soft_bits: &SoftBits<'_>,
+    ) -> Option<Finding> {
         let settings = &self.plan.settings;
-        let find = |verdict: &Verdict| match &run.spdcch {
+        match &run.spdcch {
             None => Finding::on_pdcch(
                 settings,
                 &self.pdcch,
@@ -212,60 +267,57 @@ impl Job {
             Some((set, index)) => {
                 Finding::on_spdcch(settings, set, set.candidates[*index].place, verdict, soft_bits)
             }
-        };
-        let corrected = match &run.spdcch {
-            _ if settings.ues.is_empty() => None,
+        }
+    }
+
+    /// A close rival of `verdict` that has the RNTI of a configured UE.
+    fn corrected(
+        &self,
+        run: &Run,
+        cce: usize,
+        verdict: &Verdict,
+        soft_bits: &SoftBits<'_>,
+    ) -> Option<Verdict> {
+        let ues = &self.plan.settings.ues;
+        match &run.spdcch {
+            _ if ues.is_empty() => None,
             None => {
-                AggregationLevel::new(soft_bits.values.len() / BITS_PER_CCE).and_then(|level| {
-                    let expected = self.pdcch.expected(cce, level, verdict.payload_bits.into());
-                    corrected(verdict, soft_bits, expected.iter().map(|expected| expected.rnti))
-                })
+                let level = AggregationLevel::new(soft_bits.values.len() / BITS_PER_CCE)?;
+                let expected = self.pdcch.expected(cce, level, verdict.payload_bits.into());
+                corrected(verdict, soft_bits, expected.iter().map(|expected| expected.rnti))
             }
             Some((set, _)) => {
-                corrected(verdict, soft_bits, settings.ues[set.ue].config().c_rnti.into_iter())
+                corrected(verdict, soft_bits, ues[set.ue].config().c_rnti.into_iter())
             }
-        };
-        [Some(*verdict), corrected].map(|verdict| Some((find(&verdict?)?, verdict?)))
-    }
-
-    /// Returns the CCEs of the convincing findings, as bits.
-    fn note_known_bits(&mut self) -> u128 {
-        let mut explained = 0;
-        for finding in self.findings.iter().filter(|finding| finding.is_convincing()) {
-            let cces = finding.place.footprint.cces();
-            if let Some(known) =
-                self.known_bits.as_mut().filter(|_| cces != 0 && cces & explained == 0)
-            {
-                known.push(KnownBits { first_cce: finding.place.cce, bits: finding.code_word() });
-            }
-            explained |= cces;
         }
-        explained
     }
 
-    fn plan_second_pass(&mut self, decoded: &Decoded, explained: u128) {
-        self.candidates.clear();
-        self.runs.retain_mut(|run| {
-            if run.spdcch.is_some() {
-                return false;
+    /// Notes what the first pass has explained, and what it leaves to the second.
+    fn note_likely_dcis(&mut self) {
+        let Experience { in_use, seen, ref busy } = self.experience;
+        let (mut explained, mut unsure) = (0, 0);
+        for finding in self.findings.iter().filter(|finding| finding.is_likely(busy)) {
+            let Place { cce, level, footprint, .. } = finding.place;
+            if footprint.cces() != 0 && footprint.cces() & explained == 0 {
+                if let Some(known) = &mut self.known_bits {
+                    known.push(KnownBits { first_cce: cce, bits: finding.code_word() });
+                }
+                unsure |= u128::from(level > AggregationLevel::L1 && finding.may_be_level_1) << cce;
+                explained |= footprint.cces();
             }
-            let catalogue = &self.plan.settings.catalogue;
-            let (time, Experience { in_use, seen, .. }) = (self.header.time, &self.experience);
-            let rest = catalogue.second_pass_sizes(time).without(*in_use);
-            // The rarest sizes come only now and then anyway.
-            let optional = rest.without(*seen).without(catalogue.sampled_sizes);
-            self.pdcch.second_candidates(
-                (rest.without(optional), optional, time.index() + time.sfn()),
-                self.occupancy,
-                explained,
-                &mut self.candidates,
-            );
-            run.candidates = 0..self.candidates.len();
-            let end =
-                self.candidates.iter().map(|it| it.start as usize + usize::from(it.len)).max();
-            self.soft_bits
-                .extend_from_slice(&decoded.soft_bits[run.first_soft..][..end.unwrap_or(0)]);
-            end.is_some()
-        });
+        }
+        let (catalogue, time) = (&self.plan.settings.catalogue, self.header.time);
+        let rest = catalogue.second_pass_sizes(time).without(in_use);
+        // The rarest sizes come only now and then anyway.
+        let optional = rest.without(seen).without(catalogue.sampled_sizes);
+        self.second_pass = SecondPass {
+            in_use,
+            due: rest.without(optional),
+            optional,
+            turn: time.index() + time.sfn(),
+            explained,
+            unsure,
+            has_new_bits: false,
+        };
     }
 }

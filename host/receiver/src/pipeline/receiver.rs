@@ -10,7 +10,7 @@ use super::dispatch::Dispatcher;
 use super::extent::Extent;
 use super::job::Job;
 use super::timeline::Timeline;
-use crate::front_end::{CpuFrontEnd, Demodulated, FrontEnd, StepPlan};
+use crate::front_end::{CpuFrontEnd, Demodulated, FrontEnd, Round, StepPlan};
 use crate::registry::{CONFIRMATION_S, Registry, Sink};
 use crate::search::{CellSearch, Detection, Situation, THOROUGH_S};
 use crate::signal::{Intake, Surveys, Wideband, Window};
@@ -222,8 +222,10 @@ impl<'a> Receiver<'a> {
     /// Shows the registry what the front end saw, and makes jobs of the subframes that were in lock.
     fn review(&mut self, plan: &StepPlan, output: Vec<Vec<Demodulated>>) {
         let input = self.search.input(&self.window, &self.surveys);
+        let (first_round, mut second_round): (Vec<_>, Vec<_>) =
+            plan.cells().zip(output).partition(|(cell, _)| cell.round == Round::First);
         let mut due = Vec::new();
-        for (cell, mut subframes) in plan.cells().zip(output) {
+        for (cell, mut subframes) in first_round {
             let observations: Vec<_> = subframes.iter().map(|it| &it.observation).collect();
             let kept = self.registry.review(cell.id, &observations, |samples, known, stronger| {
                 self.search.reacquire(input, samples, known, stronger)
@@ -237,7 +239,12 @@ impl<'a> Receiver<'a> {
             }
         }
         self.registry.expire();
+        let resumed = self.registry.take_resumed();
         if let Some(dispatcher) = &mut self.dispatcher {
+            for (cell, count) in resumed {
+                let again = second_round.extract_if(.., |(it, _)| it.id == cell).next();
+                dispatcher.resume(cell, count, again);
+            }
             let jobs = due
                 .into_par_iter()
                 .filter_map(|(cell, order, subframe)| Job::new(cell, order, subframe));

@@ -25,6 +25,11 @@ impl Sizes {
         Self(self.0 | other.0)
     }
 
+    /// Those of at most `bits`.
+    pub(super) fn up_to(self, bits: usize) -> Self {
+        Self(self.0 & !u128::MAX.unbounded_shl(bits as u32))
+    }
+
     pub(crate) fn iter(mut self) -> impl Iterator<Item = usize> {
         std::iter::from_fn(move || {
             let size = (self.0 != 0).then(|| self.0.trailing_zeros() as usize + 1)?;
@@ -53,6 +58,11 @@ pub(crate) struct FormatHypothesis {
 }
 
 impl FormatHypothesis {
+    /// Whether few UEs on the air have it.
+    pub(crate) fn is_rare(&self) -> bool {
+        self.initial_share < RARE
+    }
+
     /// Whether only the common search space carries it.
     pub(crate) fn is_common_only(&self) -> bool {
         matches!(self.layout.format(), Format::F1C | Format::F3 | Format::F3A)

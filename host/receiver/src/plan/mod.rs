@@ -12,7 +12,7 @@ mod spdcch;
 pub(crate) use catalogue::{Catalogue, HypothesisId, Sizes};
 pub(crate) use cell::{CellPlan, SubframePlan};
 pub(crate) use occupancy::Occupancy;
-pub(crate) use pdcch::PdcchPlan;
+pub(crate) use pdcch::{PdcchPlan, SecondPass};
 pub(crate) use place::Place;
 pub(crate) use settings::Settings;
 pub(crate) use spdcch::SetPlan;

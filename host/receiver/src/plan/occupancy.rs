@@ -1,33 +1,60 @@
-//! The CCEs that are too weak for a DCI.
+//! What the power on its CCEs says that a place can hold.
 
 use goshawk_lte::AggregationLevel;
+use goshawk_lte::region::RES_PER_CCE;
 
 use super::place::Place;
 use crate::front_end::CcePower;
 
-/// Each as bits.
-#[derive(Clone, Copy)]
+/// A place is given credit for this many times the SNR that it shows, and this much more: its
+/// interference may strike only some REs, and its power is a mean of few.
+const SNR_CREDIT: (f32, f32) = (1.25, 0.15);
+/// The quietest of many empty CCEs is below their mean by up to this factor.
+const QUIETEST_OF_MANY: f32 = 1.3;
+/// Not even a busy RNTI's DCI is accepted with less evidence than its payload and this.
+const LEAST_SURPLUS_BITS: f32 = 10.0;
+
+#[derive(Clone)]
 pub(crate) struct Occupancy {
-    /// Within 3 dB of the noise and 6 dB under the nominal power: too weak for levels 1 and 2.
+    /// As bits, the CCEs within 3 dB of the noise and 6 dB under the nominal power: too weak for
+    /// levels 1 and 2.
     quiet: u128,
-    /// Within 3 dB of the noise and 12 dB under the nominal power: empty.
+    /// Those within 3 dB of the noise and 12 dB under the nominal power: empty.
     silent: u128,
+    /// By CCE, how far its power exceeds the noise, over the noise.
+    snrs: Vec<f32>,
 }
 
 impl Occupancy {
     pub(crate) fn of(powers: &[CcePower]) -> Self {
+        // A neighbour's CRS on the same comb make the noise seem greater than it is on the CCEs.
+        let quietest = powers.iter().map(|it| it.received).min().unwrap_or(0);
+        let beyond_nominal = powers.iter().map(|it| it.received.saturating_sub(it.nominal)).max();
+        let noise = (QUIETEST_OF_MANY * quietest as f32)
+            .min(beyond_nominal.unwrap_or(0) as f32)
+            .clamp(1.0, CcePower::NOISE as f32);
+        let snrs = powers.iter().map(|it| it.received as f32 / noise - 1.0).collect();
         let under = |divisor: u32| {
             let is_under =
                 |it: &CcePower| it.received < (2 * CcePower::NOISE).min(it.nominal / divisor);
             powers.iter().rev().fold(0, |cces, power| cces << 1 | u128::from(is_under(power)))
         };
-        Self { quiet: under(4), silent: under(16) }
+        Self { quiet: under(4), silent: under(16), snrs }
     }
 
-    /// Whether one of the CCEs of `place` is too weak for a DCI of its level.
-    pub(super) fn is_too_weak(&self, place: &Place) -> bool {
+    /// The largest payload that `place` can carry, by the capacity of its REs.
+    pub(super) fn most_bits(&self, place: &Place) -> usize {
         let too_weak = if place.level <= AggregationLevel::L2 { self.quiet } else { self.silent };
-        place.footprint.cces() & too_weak != 0
+        if place.footprint.cces() & too_weak != 0 {
+            return 0;
+        }
+        let cces = place.level.cces();
+        let snr = self.snrs[place.cce..][..cces].iter().sum::<f32>() / cces as f32;
+        let bits_per_re = match SNR_CREDIT.0 * (snr.max(0.0) + SNR_CREDIT.1) {
+            3.0.. => 2.0,
+            snr => (1.0 + snr).log2(),
+        };
+        (bits_per_re * (RES_PER_CCE * cces) as f32 - LEAST_SURPLUS_BITS) as usize
     }
 
     /// Whether one of the CCEs of `place` is too weak for a DCI at level 1.

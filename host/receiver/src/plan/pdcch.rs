@@ -21,7 +21,27 @@ use crate::signal::COMB_OFFSETS;
 
 /// About this many candidates in a subframe go to sizes that the cell has not shown. That is all of
 /// them unless filler or interference leaves power on many CCEs.
-const OPTIONAL_CANDIDATES: usize = 150;
+const OPTIONAL_CANDIDATES: usize = 100;
+
+/// A size that the cell has not shown belongs to a new RNTI, which needs at least this much more
+/// evidence than a busy one.
+const NEWCOMER_BITS: usize = 10;
+
+/// What is left for the second pass of a subframe.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct SecondPass {
+    pub(crate) in_use: Sizes,
+    pub(crate) due: Sizes,
+    /// These take turns, from the `turn`-th on.
+    pub(crate) optional: Sizes,
+    pub(crate) turn: usize,
+    /// As bits, the CCEs of the first pass's likely DCIs.
+    pub(crate) explained: u128,
+    /// The first CCEs of those that may be at level 1, with empty CCEs after them.
+    pub(crate) unsure: u128,
+    /// Whether the subframe was demodulated again, so that all is worth another try.
+    pub(crate) has_new_bits: bool,
+}
 
 /// A DCI that a configured UE looks for.
 pub(crate) struct Expected {
@@ -109,45 +129,68 @@ impl PdcchPlan {
         &self.expected[from(size)..from(size + 1)]
     }
 
-    /// The first pass: the sizes `in_use` wherever there is power, and all that is expected.
+    /// The first pass: all that is expected, and the sizes `in_use` from level 2 on. Level 1 has
+    /// the most places and the dearest codes, so it waits for what the others leave.
     pub(crate) fn first_candidates(
         &self,
         catalogue: &Catalogue,
         in_use: Sizes,
-        occupancy: Occupancy,
+        occupancy: &Occupancy,
         out: &mut Vec<Candidate>,
     ) {
         for (place, expected) in &self.places {
-            let mut sizes = Sizes::default();
-            if !occupancy.is_too_weak(place) {
-                let is_common = search_space::is_common(place.cce, place.level, self.cces());
-                sizes = if is_common { in_use.with(catalogue.common_sizes) } else { in_use };
-            }
+            let sizes = match place.level {
+                AggregationLevel::L1 => Sizes::default(),
+                _ => self.usual_sizes(catalogue, in_use, place).up_to(occupancy.most_bits(place)),
+            };
             push(place, sizes.with(*expected), out);
         }
     }
 
-    /// The second pass, where there is power that the first left unexplained: the sizes that are
-    /// `due`, and as many `optional` ones as [`OPTIONAL_CANDIDATES`] allows, from the `turn`-th on.
+    /// The second pass, where there is power that the first left unexplained: the sizes in use
+    /// that are yet to be tried there, those that are due, and as many optional ones as
+    /// [`OPTIONAL_CANDIDATES`] allows.
     pub(crate) fn second_candidates(
         &self,
-        (due, optional, turn): (Sizes, Sizes, usize),
-        occupancy: Occupancy,
-        explained: u128,
+        catalogue: &Catalogue,
+        pass: &SecondPass,
+        occupancy: &Occupancy,
         out: &mut Vec<Candidate>,
     ) {
-        let is_open = |(place, _): &&(Place, Sizes)| {
-            place.footprint.cces() & explained == 0 && !occupancy.is_quiet(place)
-        };
-        let open: Vec<_> = self.places.iter().filter(is_open).collect();
-        let (all, taken) =
-            (optional.iter().count(), OPTIONAL_CANDIDATES.div_ceil(open.len().max(1)));
-        let in_turn =
-            optional.iter().chain(optional.iter()).skip(turn % all.max(1)).take(taken.min(all));
-        let sizes = due.with(in_turn.collect());
-        for (place, expected) in open {
-            push(place, sizes.without(*expected), out);
+        let SecondPass { in_use, due, optional, turn, explained, unsure, has_new_bits } = *pass;
+        let is_open = |place: &Place| place.footprint.cces() & explained == 0;
+        let is_unsure = |place: &Place| place.footprint.cces() == 1 << place.cce & unsure;
+        let left = self.places.iter().filter(|(place, _)| is_open(place) || is_unsure(place));
+        let mut places = Vec::with_capacity(self.places.len());
+        places.extend(left.map(|(place, expected)| {
+            let (most_bits, is_loud) = (occupancy.most_bits(place), !occupancy.is_quiet(place));
+            let is_due = has_new_bits || place.level == AggregationLevel::L1;
+            let mut sizes =
+                if is_due { self.usual_sizes(catalogue, in_use, place) } else { Sizes::default() };
+            let mut room = Sizes::default();
+            if is_loud && is_open(place) {
+                sizes = sizes.with(due);
+                room = optional.up_to(most_bits.saturating_sub(NEWCOMER_BITS));
+            }
+            (place, *expected, sizes.up_to(most_bits), room)
+        }));
+        let roomy = places.iter().filter(|(.., room)| *room != Sizes::default()).count();
+        let (all, taken) = (optional.iter().count(), OPTIONAL_CANDIDATES.div_ceil(roomy.max(1)));
+        let in_turn = optional.iter().chain(optional.iter()).skip(turn % all.max(1));
+        let passed_over = optional.without(in_turn.take(taken.min(all)).collect());
+        for (place, expected, sizes, room) in places {
+            let sizes = sizes.with(room.without(passed_over));
+            push(
+                place,
+                if has_new_bits { sizes.with(expected) } else { sizes.without(expected) },
+                out,
+            );
         }
+    }
+
+    fn usual_sizes(&self, catalogue: &Catalogue, in_use: Sizes, place: &Place) -> Sizes {
+        let is_common = search_space::is_common(place.cce, place.level, self.cces());
+        if is_common { in_use.with(catalogue.common_sizes) } else { in_use }
     }
 }
 

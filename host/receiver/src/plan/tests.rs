@@ -42,35 +42,61 @@ fn a_20_mhz_cell_has_17_50_or_84_cces() {
     );
 }
 
+fn first_pass(occupancy: &Occupancy) -> Vec<(usize, usize, u8)> {
+    let (plan, mut candidates) = (cell_plan(""), Vec::new());
+    let (pdcch, in_use) = (subframe(&plan, 0, false, 3).pdcch, Sizes::from_iter([28, 51]));
+    pdcch.first_candidates(&plan.settings.catalogue, in_use, occupancy, &mut candidates);
+    places(&candidates)
+}
+
+fn second_pass(pass: SecondPass, occupancy: &Occupancy) -> Vec<(usize, usize, u8)> {
+    let (plan, mut candidates) = (cell_plan(""), Vec::new());
+    let pdcch = subframe(&plan, 0, false, 3).pdcch;
+    pdcch.second_candidates(&plan.settings.catalogue, &pass, occupancy, &mut candidates);
+    places(&candidates)
+}
+
 #[test]
-fn the_first_pass_tries_the_sizes_in_use_where_every_cce_has_power() {
-    let plan = cell_plan("");
-    let first = |occupancy: Occupancy| {
-        let (pdcch, mut candidates) = (subframe(&plan, 0, false, 3).pdcch, Vec::new());
-        pdcch.first_candidates(
-            &plan.settings.catalogue,
-            Sizes::from_iter([28, 51]),
-            occupancy,
-            &mut candidates,
-        );
-        places(&candidates)
-    };
-    assert_eq!(first(occupancy(41..42, 100)), [(41, 1, 28), (41, 1, 51)]);
+fn the_first_pass_tries_the_sizes_in_use_from_level_2_on_where_every_cce_has_power() {
+    assert_eq!(first_pass(&occupancy(41..44, 100)), [(42, 2, 28), (42, 2, 51)]);
 
     // 9 dB under the CRS, a DCI can still hide in the noise at levels 4 and 8.
-    let hidden = first(occupancy(0..0, 8));
+    let hidden = first_pass(&occupancy(0..0, 8));
     assert!(hidden.iter().all(|&(_, level, _)| level >= 4));
     assert!([(0, 8, 15), (12, 4, 15), (72, 8, 51)].iter().all(|it| hidden.contains(it)));
     assert!(!hidden.contains(&(16, 4, 15)), "format 1C is in the common space alone");
 }
 
 #[test]
+fn the_second_pass_tries_level_1_where_nothing_or_little_is_explained() {
+    let (in_use, explained) = (Sizes::from_iter([28]), 0b1111 << 40);
+    let pass = SecondPass { in_use, explained, unsure: 1 << 42, ..SecondPass::default() };
+    let occupancy = occupancy(40..46, 100);
+    assert_eq!(second_pass(pass, &occupancy), [(42, 1, 28), (44, 1, 28), (45, 1, 28)]);
+    assert_eq!(second_pass(SecondPass { has_new_bits: true, ..pass }, &occupancy)[0], (44, 2, 28));
+}
+
+#[test]
+fn a_size_beyond_the_capacity_of_a_place_is_not_tried_there() {
+    // At 0 dB a CCE carries 36 bits.
+    let pass = SecondPass { in_use: Sizes::from_iter([28, 51]), ..SecondPass::default() };
+    assert_eq!(second_pass(pass, &occupancy(7..8, 1)), [(7, 1, 28)]);
+}
+
+#[test]
+fn noise_that_only_the_crs_meet_hides_no_place() {
+    let power = |cce| CcePower { received: if cce == 7 { 220 } else { 20 }, nominal: 200 };
+    let occupancy = Occupancy::of(&(0..84).map(power).collect::<Vec<_>>());
+    let pass = SecondPass { in_use: Sizes::from_iter([51]), ..SecondPass::default() };
+    assert_eq!(second_pass(pass, &occupancy), [(7, 1, 51)]);
+}
+
+#[test]
 fn the_second_pass_tries_all_other_sizes_on_a_few_cces_and_takes_turns_on_many() {
-    let (pdcch, optional) = (subframe(&cell_plan(""), 0, false, 3).pdcch, Sizes::from_iter(30..45));
+    let (due, optional, explained) = (Sizes::from_iter([50]), Sizes::from_iter(30..45), 0b11 << 40);
     let second = |used, turn| {
-        let (sizes, mut candidates) = ((Sizes::from_iter([50]), optional, turn), Vec::new());
-        pdcch.second_candidates(sizes, occupancy(used, 100), 0b11 << 40, &mut candidates);
-        places(&candidates)
+        let pass = SecondPass { due, optional, turn, explained, ..SecondPass::default() };
+        second_pass(pass, &occupancy(used, 100))
     };
     assert!(second(40..43, 7).into_iter().eq((30..45).chain([50]).map(|size| (42, 1, size))));
 
@@ -78,7 +104,7 @@ fn the_second_pass_tries_all_other_sizes_on_a_few_cces_and_takes_turns_on_many()
     assert!(
         (0..15).all(|turn| sizes(turn).count() < 2 * 157 && sizes(turn).any(|size| size == 50))
     );
-    assert_eq!((0..15).flat_map(sizes).collect::<Sizes>(), optional.with(Sizes::from_iter([50])));
+    assert_eq!((0..15).flat_map(sizes).collect::<Sizes>(), optional.with(due));
 }
 
 #[test]

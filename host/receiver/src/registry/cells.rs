@@ -28,6 +28,7 @@ pub(crate) struct Registry<'a> {
     pub(super) records: Vec<Record>,
     pub(super) directory: Directory,
     pub(super) rebuilds: Vec<Rebuild>,
+    pub(super) resumed: Vec<(CellId, usize)>,
     pub(super) resampling_ppm: f64,
     pub(super) warnings: Vec<String>,
     retuned_hz: f64,
@@ -57,6 +58,7 @@ impl<'a> Registry<'a> {
             records: Vec::new(),
             directory: Directory::new(rate_hz, &options.pcis, reported),
             rebuilds: Vec::new(),
+            resumed: Vec::new(),
             resampling_ppm: 0.0,
             warnings: Vec::new(),
             retuned_hz: 0.0,
@@ -198,7 +200,8 @@ impl<'a> Registry<'a> {
 
     /// The first sample that any cell has yet to demodulate.
     pub(crate) fn position(&self) -> Option<i64> {
-        self.records.iter().filter(|it| it.is_live()).map(Record::position).min()
+        let live = self.records.iter().filter(|it| it.is_live());
+        live.flat_map(|it| it.parked.front().copied().into_iter().chain([it.position()])).min()
     }
 
     /// The sample before which every subframe is in its cell's decision queue.
@@ -219,12 +222,21 @@ impl<'a> Registry<'a> {
         Some((Arc::clone(&record.plan), experience, record.keep != Keep::Nothing))
     }
 
-    /// Notes the first pass of a cell's oldest subframe, with its bits if they are wanted.
-    pub(crate) fn note_first_pass(&mut self, cell: CellId, known: Option<Vec<KnownBits>>) {
-        let Some(Record { in_engine: [first, second], .. }) = self.record(cell) else { return };
-        let Some(sample) = first.pop_front() else { return };
-        second.push_back(sample);
+    /// Notes the first pass of a cell's oldest subframe, with its bits if they are wanted. Returns
+    /// whether it is to wait until a step resumes it.
+    pub(crate) fn note_first_pass(&mut self, cell: CellId, known: Option<Vec<KnownBits>>) -> bool {
+        let Some(record) = self.record(cell) else { return false };
+        let Some(sample) = record.in_engine[0].pop_front() else { return false };
+        record.in_engine[1].push_back(sample);
+        let waits = record.has_second_round;
+        record.parked.extend(waits.then_some(sample));
         self.rebuilds.extend(known.map(|known| Rebuild { cell, sample, known }));
+        waits
+    }
+
+    /// How many of each cell's parked subframes the last plan has resumed.
+    pub(crate) fn take_resumed(&mut self) -> Vec<(CellId, usize)> {
+        mem::take(&mut self.resumed)
     }
 
     /// Takes the findings of a cell's oldest subframe, after its second pass.
@@ -242,7 +254,7 @@ impl<'a> Registry<'a> {
     fn admit_one(&mut self, detection: Detection, from: i64) -> Vec<Misfit> {
         let dwell = Dwell { retuned_hz: self.retuned_hz, end: None };
         for record in &mut self.records {
-            let State::Lost { since } = record.state else { continue };
+            let State::Lost { since, .. } = record.state else { continue };
             let known = &record.detection;
             if record.dwell == dwell
                 && known.cell.pci == detection.cell.pci

@@ -24,9 +24,10 @@ pub(super) enum State {
         until: i64,
     },
     Tracked,
-    /// It is looked for at every step.
+    /// It is looked for at every step. Once a search has found it again, it is expected.
     Lost {
         since: i64,
+        is_found: bool,
     },
     /// Only its undecided subframes are left. If it comes back, it gets a new record.
     Gone,
@@ -53,8 +54,6 @@ pub(super) struct Dwell {
 pub(super) struct Record {
     pub(super) id: CellId,
     pub(super) state: State,
-    /// Whether a search has found it since it was last missed.
-    is_reacquired: bool,
     pub(super) role: Role,
     /// With the model as tracked since.
     pub(super) detection: Detection,
@@ -70,6 +69,10 @@ pub(super) struct Record {
     pub(super) next: i64,
     /// Where the subframes begin that are in their first pass, and those in their second.
     pub(super) in_engine: [VecDeque<i64>; 2],
+    /// Whether its subframes are demodulated a second time, once weaker cells can be cancelled.
+    pub(super) has_second_round: bool,
+    /// Those of `in_engine` that wait for that.
+    pub(super) parked: VecDeque<i64>,
     pub(super) decisions: DecisionQueue,
 }
 
@@ -87,7 +90,6 @@ impl Record {
             state: State::Candidate {
                 until: detection.samples.end + (GONE_AFTER * clock.period) as i64,
             },
-            is_reacquired: false,
             role: Role::Monitored,
             dwell,
             route: Route::Direct,
@@ -98,6 +100,8 @@ impl Record {
             tdd: TddEvidence::default(),
             next: clock.whole_subframes(&(from..from)).start,
             in_engine: Default::default(),
+            has_second_round: false,
+            parked: VecDeque::new(),
             decisions,
             detection,
         }
@@ -120,7 +124,7 @@ impl Record {
     pub(super) fn is_expected(&self) -> bool {
         let is_there = match self.state {
             State::Candidate { .. } | State::Tracked => true,
-            State::Lost { .. } => self.is_reacquired,
+            State::Lost { is_found, .. } => is_found,
             State::Gone => false,
         };
         is_there && self.dwell.end.is_none()
@@ -150,7 +154,7 @@ impl Record {
     /// It is in lock from `sample` on.
     pub(super) fn hear(&mut self, sample: i64, directory: &mut Directory) {
         self.announce(sample, directory);
-        if let (State::Lost { since }, Some(info)) = (self.state, &self.info)
+        if let (State::Lost { since, .. }, Some(info)) = (self.state, &self.info)
             && self.role != Role::Monitored
         {
             self.decisions.add_gap(since..sample);
@@ -161,10 +165,11 @@ impl Record {
 
     /// It is out of lock from `since` on.
     pub(super) fn lose(&mut self, since: i64) {
-        if self.state == State::Tracked {
-            self.state = State::Lost { since };
-        }
-        self.is_reacquired = false;
+        self.state = match self.state {
+            State::Tracked => State::Lost { since, is_found: false },
+            State::Lost { since, .. } => State::Lost { since, is_found: false },
+            other => other,
+        };
         self.lock.restart();
         self.tdd = TddEvidence::default();
     }
@@ -173,12 +178,14 @@ impl Record {
     pub(super) fn adopt(&mut self, detection: Detection, from: i64) {
         self.next = detection.model.clock.whole_subframes(&(from..from)).start;
         (self.detection, self.lock.has_impostor) = (detection, false);
-        self.is_reacquired = true;
+        if let State::Lost { is_found, .. } = &mut self.state {
+            *is_found = true;
+        }
     }
 
     /// It is not seen again before the sample `end`.
     pub(super) fn retire(&mut self, end: i64, directory: &mut Directory) {
-        let since = if let State::Lost { since } = self.state { since } else { end };
+        let since = if let State::Lost { since, .. } = self.state { since } else { end };
         let end = end.min(since + (GONE_AFTER * self.clock().period).round() as i64);
         if let Some(info) = &self.info {
             self.decisions.add_gap(since..i64::MAX);
@@ -193,7 +200,7 @@ impl Record {
         let is_overdue = match self.state {
             State::Candidate { until } => position > until,
             State::Tracked => false,
-            State::Lost { since } => (position - since) as f64 > GONE_AFTER * period,
+            State::Lost { since, .. } => (position - since) as f64 > GONE_AFTER * period,
             State::Gone => return None,
         };
         let retuned = self.dwell.end.filter(|&end| position + period as i64 > end);

@@ -20,7 +20,7 @@ impl Registry<'_> {
     pub(crate) fn decided_until(&self, cursor: i64) -> i64 {
         let entered = self.entered_until().min(cursor) - (LOOK_AHEAD_S * self.rate_hz) as i64;
         let lost = self.records.iter().filter_map(|record| match record.state {
-            State::Lost { since } => Some(since - 1),
+            State::Lost { since, .. } => Some(since - 1),
             _ => None,
         });
         lost.fold(entered, i64::min)

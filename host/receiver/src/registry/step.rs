@@ -6,7 +6,7 @@ use goshawk_lte::{Bandwidth, SubframeKind};
 
 use super::cells::Registry;
 use super::record::{Record, Role};
-use crate::front_end::{CarrierStep, CellStep, Keep, StepPlan, SubframeStep};
+use crate::front_end::{CarrierStep, CellStep, Keep, Round, StepPlan, SubframeStep};
 use crate::signal::{Tuning, needs_resampling};
 
 /// A cell overtakes another once it is this much stronger, since each change costs a pause.
@@ -18,6 +18,8 @@ const MOST_AWAITED: usize = 3;
 const REACH: (f64, f64) = (1.2, 2.0);
 /// Cells whose subframes begin within this share of one have their symbols side by side.
 const SYNCHRONOUS: f64 = 2e-3;
+/// A cell is demodulated again without a weaker one that makes up this share of its noise.
+const HINDRANCE: f32 = 0.25;
 
 impl Registry<'_> {
     /// Plans the subframes that begin before `end`, as far as stronger cells have been decoded.
@@ -40,6 +42,9 @@ impl Registry<'_> {
             carriers: Vec::new(),
             oldest_sample: oldest,
         };
+        for record in self.records.iter_mut().filter(|it| !it.is_live()) {
+            self.resumed.push((record.id, record.parked.drain(..).count()));
+        }
         let mut rest: Vec<&mut Record> =
             self.records.iter_mut().filter(|it| it.is_live()).collect();
         while !rest.is_empty() {
@@ -58,11 +63,17 @@ impl Registry<'_> {
             let route = cells[0].route.updated(carrier, direct, leakage);
             let steps: Vec<_> =
                 (0..cells.len()).map(|index| cell_step(&cells, index, end)).collect();
-            for (record, (step, next)) in cells.into_iter().zip(&steps) {
-                (record.route, record.keep, record.next) = (route, step.keep, *next);
+            let again: Vec<_> = (0..cells.len()).map(|index| second_round(&cells, index)).collect();
+            let mut planned = Vec::new();
+            for ((record, (step, next)), again) in cells.into_iter().zip(steps).zip(again) {
+                (record.route, record.keep, record.next) = (route, step.keep, next);
+                record.has_second_round = again.is_some();
+                let resumed = again.as_ref().map_or(record.parked.len(), |it| it.subframes.len());
+                self.resumed.push((record.id, record.parked.drain(..resumed).count()));
+                planned.push(step);
+                planned.extend(again);
             }
-            plan.carriers
-                .push(CarrierStep { route, cells: steps.into_iter().map(|it| it.0).collect() });
+            plan.carriers.push(CarrierStep { route, cells: planned });
         }
         plan
     }
@@ -130,22 +141,57 @@ fn cell_step(cells: &[&mut Record], index: usize, end: i64) -> (CellStep, i64) {
     };
     let step = CellStep {
         id: record.id,
+        round: Round::First,
         model: record.detection.model.clone(),
         subframes: (record.next..next).filter_map(subframe).collect(),
-        cancel: stronger.map(|it| it.id).collect(),
-        keep: weaker.map(|weaker| keep_for(record, weaker)).max().unwrap_or(Keep::Nothing),
+        cancel: stronger.clone().map(|it| it.id).collect(),
+        keep: (weaker.map(|weaker| keep_for(record, weaker)))
+            .chain(stronger.filter(|it| hinders(record, it)).map(|_| Keep::ControlRegion))
+            .max()
+            .unwrap_or(Keep::Nothing),
     };
     (step, next)
 }
 
+/// The parked subframes of the cell `index` whose neighbours have had their first pass. `None` if
+/// no weaker cell hinders it.
+fn second_round(cells: &[&mut Record], index: usize) -> Option<CellStep> {
+    let (record, clock) = (&*cells[index], cells[index].clock());
+    let hindering = cells[index + 1..].iter().filter(|it| hinders(it, record));
+    let awaited = hindering.take(MOST_AWAITED).map(|it| it.decoded_until()).min()?;
+    let subframe = |&sample: &i64| {
+        let count = clock.first_from(sample as f64 - clock.period / 2.0);
+        SubframeStep { count, control: Some(record.plan.control(clock.time(count))) }
+    };
+    let is_ready = |&&sample: &&i64| (sample as f64) < awaited as f64 - clock.period / 2.0;
+    let others = cells.iter().filter(|it| it.id != record.id && it.role != Role::Monitored);
+    Some(CellStep {
+        id: record.id,
+        round: Round::Second,
+        model: record.detection.model.clone(),
+        subframes: record.parked.iter().take_while(is_ready).map(subframe).collect(),
+        cancel: others.map(|it| it.id).collect(),
+        keep: Keep::Nothing,
+    })
+}
+
+/// Whether the control region of `weak` makes much of the noise in that of `strong`.
+fn hinders(weak: &Record, strong: &Record) -> bool {
+    (strong.role, weak.role != Role::Monitored) == (Role::Decoded, true)
+        && is_synchronous(strong, weak)
+        && weak.detection.model.power() > HINDRANCE * strong.detection.model.noise()
+}
+
 fn keep_for(strong: &Record, weak: &Record) -> Keep {
-    let (a, b) = (strong.detection.cell, weak.detection.cell);
-    let apart =
-        (strong.clock().start(strong.next) - weak.clock().start(weak.next)) / strong.clock().period;
-    let is_synchronous = a.cp == b.cp && (apart - apart.round()).abs() < SYNCHRONOUS;
-    if is_synchronous && a.pci.sector() != b.pci.sector() {
+    let is_on_other_comb = strong.detection.cell.pci.sector() != weak.detection.cell.pci.sector();
+    if is_synchronous(strong, weak) && is_on_other_comb {
         Keep::ControlRegion
     } else {
         Keep::AllCrs
     }
+}
+
+fn is_synchronous(a: &Record, b: &Record) -> bool {
+    let apart = (a.clock().start(a.next) - b.clock().start(b.next)) / a.clock().period;
+    a.detection.cell.cp == b.detection.cell.cp && (apart - apart.round()).abs() < SYNCHRONOUS
 }

@@ -12,7 +12,7 @@ use goshawk_lte::{
 use super::Registry;
 use crate::accept::Header;
 use crate::estimate::{CellModel, Coherence, LoopGains};
-use crate::front_end::{CellId, CellStep, Keep, Observation, StepPlan};
+use crate::front_end::{CellId, CellStep, Keep, Observation, Round, StepPlan};
 use crate::search::Detection;
 use crate::signal::{Clock, Tuning};
 use crate::{Event, GapCause, Options};
@@ -55,6 +55,7 @@ struct Bench<'a> {
     registry: Registry<'a>,
     cursor: i64,
     passes: [VecDeque<(CellId, Header, bool)>; 2],
+    parked: Vec<(CellId, Header, bool)>,
     rows: Vec<Row>,
     /// What the next search for a lost cell finds.
     reacquired: RefCell<Option<Detection>>,
@@ -74,6 +75,7 @@ impl<'a> Bench<'a> {
             registry,
             cursor: 0,
             passes: Default::default(),
+            parked: Vec::new(),
             rows: Vec::new(),
             reacquired: None.into(),
             air,
@@ -88,11 +90,16 @@ impl<'a> Bench<'a> {
             for (id, header, _) in self.passes[1].drain(..) {
                 self.registry.enter(id, header, &[]);
             }
-            self.passes.swap(0, 1);
-            for &(id, _, is_cancelled) in &self.passes[1] {
-                self.registry.note_first_pass(id, is_cancelled.then(Vec::new));
+            for (id, count) in self.registry.take_resumed() {
+                self.passes[1].extend(self.parked.extract_if(.., |it| it.0 == id).take(count));
             }
-            plan.cells().for_each(|cell| self.observe(cell));
+            for job @ (id, _, is_cancelled) in self.passes[0].split_off(0) {
+                match self.registry.note_first_pass(id, is_cancelled.then(Vec::new)) {
+                    true => self.parked.push(job),
+                    false => self.passes[1].push_back(job),
+                }
+            }
+            in_round(&plan, Round::First).into_iter().for_each(|cell| self.observe(cell));
             self.registry.expire();
             self.report(self.registry.decided_until(self.cursor));
         }
@@ -170,6 +177,10 @@ impl<'a> Bench<'a> {
         self.report(ms * MS - 1);
         self.rows
     }
+}
+
+fn in_round(plan: &StepPlan, round: Round) -> Vec<&CellStep> {
+    plan.cells().filter(|cell| cell.round == round).collect()
 }
 
 fn on_air(is_on: bool) -> Option<f32> {
@@ -315,7 +326,9 @@ fn weaker_cells_trail_the_stronger_ones_that_they_cancel() {
     let options = Options::default();
     let cells = vec![detection(8, 0.1, 0), detection(7, 1.0, 0), detection(11, 0.01, 0)];
     let plan = Bench::new(&options, cells, |_, _| on_air(true)).run_to(200);
-    let [strong, middle, weak] = &plan.carriers[0].cells[..] else { panic!("not one carrier") };
+    let [strong, middle, weak] = in_round(&plan, Round::First)[..] else {
+        panic!("not three cells")
+    };
     let first = |cell: &CellStep| {
         (cell.model.cell.pci.get(), cell.subframes[0].count, cell.subframes.len())
     };
@@ -327,9 +340,37 @@ fn weaker_cells_trail_the_stronger_ones_that_they_cancel() {
     // PCIs 8 and 11 have their CRS on one comb.
     assert_eq!(
         [strong.keep, middle.keep, weak.keep],
-        [Keep::ControlRegion, Keep::AllCrs, Keep::Nothing]
+        [Keep::ControlRegion, Keep::AllCrs, Keep::ControlRegion]
     );
-    assert_eq!(plan.rebuilds.len(), 40);
+    assert_eq!(plan.rebuilds.len(), 60);
+}
+
+#[test]
+fn a_cell_is_demodulated_again_once_the_weaker_ones_that_hinder_it_are_decoded() {
+    let options = Options::default();
+    let second_rounds = |weak_power: f32| {
+        let cells = vec![detection(7, 1.0, 0), detection(8, weak_power, 0)];
+        let plan = Bench::new(&options, cells, |_, _| on_air(true)).run_to(200);
+        let work = |cell: &CellStep| {
+            (cell.model.cell.pci.get(), cell.subframes[0].count, cell.cancel.len())
+        };
+        in_round(&plan, Round::Second).into_iter().map(work).collect::<Vec<_>>()
+    };
+    assert_eq!(second_rounds(0.1), [(7, 99, 1)]);
+    assert_eq!(second_rounds(0.001), []);
+}
+
+#[test]
+fn parked_subframes_are_reported_though_the_weaker_cell_goes() {
+    let options = Options::default();
+    let cells = vec![detection(7, 1.0, 0), detection(8, 0.1, 0)];
+    let air = |model: &CellModel, ms| on_air(model.cell.pci.get() == 7 || ms < 100);
+    let rows = Bench::new(&options, cells, air).rows(1000);
+    let subframes = rows.iter().map(|row| match row {
+        Row::Subframes(7, ms) => ms.end - ms.start,
+        _ => 0,
+    });
+    assert_eq!(subframes.sum::<i64>(), 1000);
 }
 
 #[test]

@@ -45,7 +45,9 @@ pub(super) fn references<'a>(
         let rebuild = |scratch: &mut Scratch, count: i64| {
             let (mut estimator, _) =
                 Estimator::new(&model, view.demodulator(&ofdm), (count, 0..symbols), scratch);
-            Rebuilder::new(&mut estimator, symbols, |_| false).finish()
+            let mut rebuilder = Rebuilder::new(&mut estimator, symbols, |_| false);
+            rebuilder.begin();
+            rebuilder.finish()
         };
         let own: Vec<_> = downlink_subframes(&model, view)
             .into_par_iter()
@@ -95,6 +97,7 @@ fn replicas(known: &Detection, view: View<'_>) -> Vec<Replica> {
                 || (has_pss && symbol == pss_symbol)
                 || (mib.is_some() && pbch_symbols.contains(&symbol))
         });
+        rebuilder.begin();
         if has_sss {
             // The mix comes from the SSS, since a weaker cell may send the very same PSS.
             let sss = sync::sss(cell.pci, time.subframe() == 5).map(Complex32::from);

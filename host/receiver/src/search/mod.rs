@@ -15,6 +15,7 @@ mod stretch;
 mod sweep;
 mod train;
 mod view;
+mod watch;
 
 pub(crate) use detection::Detection;
 pub(crate) use schedule::{CellSearch, SCAN_PERIOD_S, Situation};

@@ -7,11 +7,13 @@ use crate::signal::Spectrum;
 
 /// Power is compared over about the width of a PSS.
 const WIDTH_HZ: f64 = 1e6;
-/// It must exceed the highest of the recent spectra by this factor, which is five deviations of noise.
-const LEAST_RISE: f32 = 1.17;
+/// It must exceed the highest of the recent spectra by the first factor, and by the second shared
+/// among them, which makes five deviations of noise.
+const LEAST_RISE: (f32, f32) = (1.145, 0.18);
 const REMEMBERED: usize = 8;
-/// The side lobes of a strong signal come and go with its load.
-const SIDE_LOBES: f32 = 1e-5;
+/// The side lobes of a strong signal come and go with its load. They count as this share of its
+/// level, and beside a known cell as the second over the distance from it.
+const SIDE_LOBES: (f32, f64) = (1e-5, 2e3);
 const SKIRT_HZ: f64 = 300e3;
 
 #[derive(Default)]
@@ -28,7 +30,7 @@ impl OnsetDetector {
         covered: &[Range<f64>],
     ) -> Vec<Range<f64>> {
         let (levels, step_hz) = (&spectrum.levels, spectrum.step_hz);
-        let floor = SIDE_LOBES * levels.iter().copied().fold(0.0, f32::max);
+        let floors = floors(spectrum, covered);
         let is_free = |&index: &usize| {
             let hz = spectrum.frequency_hz(index);
             !covered.iter().any(|band| (band.start - SKIRT_HZ..band.end + SKIRT_HZ).contains(&hz))
@@ -41,11 +43,12 @@ impl OnsetDetector {
                 let near = index.saturating_sub(reach).max(run[0])
                     ..=(index + reach).min(run[run.len() - 1]);
                 let power = |levels: &Vec<f32>| {
-                    levels[near.clone()].iter().map(|it| it + floor).sum::<f32>()
+                    levels[near.clone()].iter().map(|it| it + floors[index]).sum::<f32>()
                 };
                 let earlier = self.recent.iter().take(self.recent.len().max(2) - 1);
+                let least_rise = LEAST_RISE.0 + LEAST_RISE.1 / earlier.len() as f32;
                 let highest = earlier.map(power).reduce(f32::max);
-                if highest.is_some_and(|highest| power(levels) > LEAST_RISE * highest) {
+                if highest.is_some_and(|highest| power(levels) > least_rise * highest) {
                     let hz = spectrum.frequency_hz(index);
                     match bands.last_mut().filter(|band| band.end > hz - step_hz) {
                         Some(band) => band.end = hz + step_hz / 2.0,
@@ -60,6 +63,22 @@ impl OnsetDetector {
         }
         bands
     }
+}
+
+/// By level, the power below which a change may be that of side lobes.
+fn floors(spectrum: &Spectrum, covered: &[Range<f64>]) -> Vec<f32> {
+    let by_hz = || (0..).map(|index| spectrum.frequency_hz(index)).zip(&spectrum.levels);
+    let highest = spectrum.levels.iter().copied().fold(0.0, f32::max);
+    let mut floors = vec![SIDE_LOBES.0 * highest; spectrum.levels.len()];
+    for band in covered {
+        let within = by_hz().filter(|(hz, _)| band.contains(hz));
+        let level = within.map(|(_, &level)| level).fold(0.0, f32::max);
+        for (floor, (hz, _)) in floors.iter_mut().zip(by_hz()) {
+            let distance_hz = (band.start - hz).max(hz - band.end).max(SKIRT_HZ);
+            *floor += level * (SIDE_LOBES.1 / distance_hz) as f32;
+        }
+    }
+    floors
 }
 
 #[cfg(test)]

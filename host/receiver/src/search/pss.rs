@@ -9,7 +9,7 @@ use rayon::prelude::*;
 
 use super::view::{View, sync_bins};
 use crate::signal::vector::{self, vectorised};
-use crate::signal::{Fft, FftBuffers, Tuning, copy_bins};
+use crate::signal::{Fft, FftBuffers, Tuning, multiply_bins};
 
 pub(super) const HALF_FRAME_S: f64 = 5e-3;
 /// Correlation samples in a segment, at a little over 1 Msps.
@@ -58,29 +58,37 @@ impl PssSearch {
         let rate_hz = tuning.rate_hz * tuning.ratio;
         let forward = Fft::forward(segment_len(rate_hz));
         let held = ((span.end - span.start) as f64 / half_frame + 0.5) as usize;
-        let segment = |index: usize| {
+        let segment = |buffers: &mut FftBuffers, index: usize| {
             let start =
                 ((span.start as f64 + index as f64 * half_frame) * tuning.ratio).round() as i64;
-            whitened(
-                forward.run(&mut FftBuffers::default(), |samples| baseband.fill(start, 0, samples)),
-            )
+            whitened(forward.run(buffers, |samples| baseband.fill(start, 0, samples)))
         };
         let lag_s = forward.len() as f64 / rate_hz / LAGS as f64;
         Self {
             tuning,
             first_sample: span.start,
             half_frame,
-            segments: (0..held.clamp(1, half_frames)).into_par_iter().map(segment).collect(),
+            segments: (0..held.clamp(1, half_frames))
+                .into_par_iter()
+                .with_min_len(2)
+                .map_init(FftBuffers::default, segment)
+                .collect(),
             templates: [0, 1, 2].map(|sector| template(sector, lag_s)),
             inverse: Fft::inverse(LAGS),
         }
     }
 
     /// The peaks at `frequencies_hz` over up to `half_frames`, strongest first. Noise alone gives
-    /// about one.
-    pub(super) fn sweep(&self, frequencies_hz: &[f64], half_frames: usize) -> Vec<Peak> {
+    /// about `false_peaks`.
+    pub(super) fn sweep(
+        &self,
+        frequencies_hz: &[f64],
+        half_frames: usize,
+        false_peaks: f64,
+    ) -> Vec<Peak> {
         let segments = &self.segments[..half_frames.min(self.segments.len())];
-        let threshold = exceeded_once(segments.len(), 3 * LAGS * frequencies_hz.len());
+        let threshold =
+            exceeded_once(segments.len(), (3 * LAGS * frequencies_hz.len()) as f64 / false_peaks);
         let mut peaks: Vec<Peak> = frequencies_hz
             .par_iter()
             .map_init(Scratch::default, |scratch, &frequency_hz| {
@@ -139,8 +147,7 @@ impl PssSearch {
         scratch.powers.resize(3 * LAGS, 0.0);
         for (template, powers) in self.templates.iter().zip(scratch.powers.chunks_exact_mut(LAGS)) {
             let correlation = self.inverse.run(&mut scratch.fft, |bins| {
-                copy_bins(segment, centre - LAGS as i64 / 2, bins);
-                vector::multiply(bins, template);
+                multiply_bins(segment, centre - LAGS as i64 / 2, template, bins);
             });
             vectorised(
                 #[inline(always)]
@@ -219,11 +226,11 @@ fn add_contrast(powers: &[f32], sums: &mut [f32]) {
 }
 
 /// The level that a sum of `terms` unit exponentials exceeds once in `trials`.
-fn exceeded_once(terms: usize, trials: usize) -> f32 {
+fn exceeded_once(terms: usize, trials: f64) -> f32 {
     let tail = |level: f64| {
         let series = (1..terms).rev().fold(1.0, |sum, k| 1.0 + sum * level / k as f64);
         series * (-level).exp()
     };
     let levels = (0..400).map(|step| f64::from(step) / 4.0);
-    levels.take_while(|&level| tail(level) * trials as f64 > 1.0).last().unwrap_or(0.0) as f32
+    levels.take_while(|&level| tail(level) * trials > 1.0).last().unwrap_or(0.0) as f32
 }

@@ -44,7 +44,7 @@ fn sight(span: &Span<'_>, known: &Detection, stronger: &[Detection]) -> Option<S
     let centre = span.centre(old.frequency_hz, stronger);
     let view = centre.view();
     let frequencies_hz = OFFSETS_HZ.map(|offset_hz| old.frequency_hz + offset_hz);
-    let mut peaks = PssSearch::new(view, 5.0 * old.period, 4).sweep(&frequencies_hz, 4);
+    let mut peaks = PssSearch::new(view, 5.0 * old.period, 4).sweep(&frequencies_hz, 4, 1.0);
     peaks.extend(
         stronger.iter().take(1).flat_map(|it| synchronous_peaks(&it.model, span.samples.start)),
     );

@@ -40,7 +40,11 @@ impl References {
             for symbol in
                 (0..symbols).filter(|&it| model.ports_in(it).next().is_some()).filter(is_held)
             {
-                view.demodulator(&ofdm).receive((count, symbol), &mut buffers, &mut res);
+                view.demodulator(&ofdm).receive(
+                    (count, symbol),
+                    &mut buffers,
+                    (&mut res, &mut Vec::new()),
+                );
                 for (port, offset) in model.ports_in(symbol) {
                     let pilots = &mut res[offset * groups..][..groups];
                     vector::multiply(pilots, model.references(count, symbol));

@@ -11,6 +11,7 @@ use super::onset::OnsetDetector;
 use super::reacquire::reacquire;
 use super::span::{QUICK_S, Span, THOROUGH_S};
 use super::sweep::{Scope, find};
+use super::watch::{NoiseWatch, PROBE_S};
 use crate::signal::{Channeliser, Surveys, Wideband, Window, is_same_carrier};
 use crate::{Options, input};
 
@@ -19,6 +20,9 @@ use crate::{Options, input};
 pub(crate) const SCAN_PERIOD_S: f64 = 0.2;
 /// While a cell is known, only one scan in this many looks beyond the known carriers.
 const SCANS_PER_TURN: i64 = 5;
+/// A calm carrier is examined in one scan of this many, or of the second if it has several cells,
+/// whose load can hide what a new one adds to the noise.
+const SCANS_PER_CALM_LOOK: (i64, i64) = (10, 2);
 /// Carriers that are still scanned after their cells have gone.
 const REMEMBERED_CARRIERS: usize = 8;
 /// An identity that a quick scan cannot confirm gets a long one, unless it is among this many that had.
@@ -29,9 +33,6 @@ const SWEPT_HZ_PER_S: f64 = 8e6;
 const MOST_SWEEPS: f64 = 3.0;
 /// A departed cell may have hidden others this far beside it.
 const HIDDEN_HZ: f64 = 1e6;
-/// A carrier is examined at length once its noise is this many times the highest lately, which
-/// fades by the second factor with each scan.
-const NOISE_RISE: (f32, f32) = (1.6, 0.97);
 
 /// What a search must know of the cells and the radio.
 pub(crate) struct Situation<'a> {
@@ -41,6 +42,16 @@ pub(crate) struct Situation<'a> {
     pub(crate) retuned_hz: f64,
     /// The next retune, beyond which no search may look.
     pub(crate) limit: i64,
+}
+
+/// A scan that is due.
+struct Scan {
+    quick: Range<i64>,
+    /// For what the quick look brings up.
+    long: Range<i64>,
+    /// The number of the [`SCAN_PERIOD_S`] that it begins, if it begins one.
+    period: Option<i64>,
+    is_last: bool,
 }
 
 pub(crate) struct CellSearch<'a> {
@@ -59,8 +70,7 @@ pub(crate) struct CellSearch<'a> {
     searched: i64,
     /// The latest identities that were not confirmed, with their frequencies.
     hints: Vec<(Pci, f64)>,
-    /// The highest noise lately on each known carrier.
-    noise: Vec<(f64, f32)>,
+    noise: NoiseWatch,
     /// The spectrum that may be swept, and the sample up to which that has accrued.
     allowance: (f64, i64),
     diagnosis: Option<String>,
@@ -79,7 +89,7 @@ impl<'a> CellSearch<'a> {
             scanned: 0,
             searched: 0,
             hints: Vec::new(),
-            noise: Vec::new(),
+            noise: NoiseWatch::default(),
             allowance: (f64::INFINITY, 0),
             diagnosis: None,
         }
@@ -145,6 +155,27 @@ impl<'a> CellSearch<'a> {
         sample: i64,
         now: &Situation<'_>,
     ) -> Vec<Detection> {
+        let Some(scan) = self.due_scan(input, sample, now) else { return Vec::new() };
+        let scope = self.quick_scope(input, &scan, now);
+        let mirrors: &[bool] = match scope.turn {
+            _ if !scope.bands_hz.is_empty() => &[false, true],
+            Some(turn) if turn % 4 == 3 => &[true],
+            _ => &[false],
+        };
+        self.hints.drain(..self.hints.len().saturating_sub(REMEMBERED_HINTS));
+        let old_hints = mem::take(&mut self.hints);
+        let glimpsed = self.find(input, &scan.quick, now, &scope, mirrors);
+        let mut carriers_hz = self.noise.noisier_carriers(now.known);
+        for (pci, hz) in mem::replace(&mut self.hints, old_hints) {
+            if !self.hints.iter().any(|old| old.0 == pci && is_same_carrier(old.1, hz)) {
+                self.hints.push((pci, hz));
+                carriers_hz.push(hz);
+            }
+        }
+        self.examine_at_length(input, &scan.long, now, carriers_hz, glimpsed)
+    }
+
+    fn due_scan(&mut self, input: Wideband<'_>, sample: i64, now: &Situation<'_>) -> Option<Scan> {
         let window = input.window;
         let end = window.end().min(now.limit);
         // The end of the input is scanned once, however soon after the scan before.
@@ -153,51 +184,57 @@ impl<'a> CellSearch<'a> {
         let is_last = last.is_some_and(|last| sample >= last);
         let sample = sample.min(last.unwrap_or(sample));
         if is_last && (sample <= self.scanned || end - self.searched < window.samples(QUICK_S)) {
-            return Vec::new();
+            return None;
         }
         self.note_onsets(input, sample, now);
         // Half a step of slack keeps rounding from moving a scan to the next step.
         let number =
             |sample: i64| ((sample as f64 / window.rate_hz() + 0.01) / SCAN_PERIOD_S) as i64;
-        let is_routine =
-            is_last || number(sample) > number(self.scanned) || !self.due_hz.is_empty();
+        let period = Some(number(sample)).filter(|&period| period > number(self.scanned));
         let long = long_span(window, sample, now);
         let quick = match window.samples(QUICK_S) {
             len if is_last => (long.end - len).max(sample)..long.end,
             len => sample..long.end.min(sample + len),
         };
-        if !is_routine || 2 * window.missing_in(&quick) > quick.end - quick.start {
-            return Vec::new();
-        }
+        let is_due = is_last || period.is_some() || !self.due_hz.is_empty();
+        (is_due && 2 * window.missing_in(&quick) <= quick.end - quick.start).then(|| {
+            self.scanned = sample;
+            Scan { quick, long, period, is_last }
+        })
+    }
 
-        let (number, is_new_period) = (number(sample), number(sample) > number(self.scanned));
-        self.scanned = sample;
+    fn quick_scope(&mut self, input: Wideband<'_>, scan: &Scan, now: &Situation<'_>) -> Scope {
         let mut bands_hz = mem::take(&mut self.due_hz);
-        bands_hz.retain(|band| self.spend(window, sample, band.end - band.start));
-        let turn = match now.known {
-            [] if is_last => Some(0),
-            _ if !is_new_period => None,
-            [] => Some(number as usize - 1),
-            _ => (number % SCANS_PER_TURN == 0).then_some((number / SCANS_PER_TURN) as usize),
-        };
-        let known_hz = now.known.iter().map(Detection::frequency_hz);
-        let carriers_hz = known_hz.chain(self.remembered_hz.iter().copied()).collect();
-        let scope = Scope { is_thorough: false, bands_hz, turn, carriers_hz, ..self.thorough(now) };
-        let mirrors: &[bool] = match turn {
-            _ if !scope.bands_hz.is_empty() => &[false, true],
-            Some(turn) if turn % 4 == 3 => &[true],
-            _ => &[false],
-        };
-        self.hints.drain(..self.hints.len().saturating_sub(REMEMBERED_HINTS));
-        let old_hints = mem::take(&mut self.hints);
-        let glimpsed = self.find(input, &quick, now, &scope, mirrors);
-        let mut carriers_hz = self.noisier_carriers(now.known);
-        for (pci, hz) in mem::replace(&mut self.hints, old_hints) {
-            if !self.hints.iter().any(|old| old.0 == pci && is_same_carrier(old.1, hz)) {
-                self.hints.push((pci, hz));
-                carriers_hz.push(hz);
+        bands_hz.retain(|band| self.spend(input.window, scan.long.start, band.end - band.start));
+        let turn = match (now.known, scan.period) {
+            ([], _) if scan.is_last => Some(0),
+            (_, None) => None,
+            ([], Some(number)) => Some(number as usize - 1),
+            (_, Some(number)) => {
+                (number % SCANS_PER_TURN == 0).then_some((number / SCANS_PER_TURN) as usize)
             }
-        }
+        };
+        let probe = Span::new(input, &self.channeliser, self.options, scan.quick.clone());
+        let mut carriers_hz = self.noise.restless_carriers(&probe.shortened(PROBE_S), now.known);
+        let is_due = |cell: &&Detection| {
+            let is_shared = now.known.iter().filter(|it| it.is_at(cell.frequency_hz())).count() > 1;
+            let scans = if is_shared { SCANS_PER_CALM_LOOK.1 } else { SCANS_PER_CALM_LOOK.0 };
+            scan.is_last || scan.period.is_none_or(|number| number % scans == 0)
+        };
+        carriers_hz.extend(now.known.iter().filter(is_due).map(Detection::frequency_hz));
+        carriers_hz.extend(&self.remembered_hz);
+        Scope { is_thorough: false, bands_hz, turn, carriers_hz, ..self.thorough(now) }
+    }
+
+    /// Looks at `carriers_hz`, and at those of the cells that a quick scan has `glimpsed`.
+    fn examine_at_length(
+        &mut self,
+        input: Wideband<'_>,
+        samples: &Range<i64>,
+        now: &Situation<'_>,
+        mut carriers_hz: Vec<f64>,
+        glimpsed: Vec<Detection>,
+    ) -> Vec<Detection> {
         carriers_hz.extend(glimpsed.iter().map(Detection::frequency_hz));
         if carriers_hz.is_empty() {
             return glimpsed;
@@ -208,7 +245,7 @@ impl<'a> CellSearch<'a> {
             carriers_hz,
             ..self.thorough(now)
         };
-        let mut found = self.find(input, &long, now, &scope, &[]);
+        let mut found = self.find(input, samples, now, &scope, &[]);
         for glimpsed in glimpsed {
             let is_it = |it: &Detection| {
                 it.cell.pci == glimpsed.cell.pci
@@ -280,22 +317,6 @@ impl<'a> CellSearch<'a> {
             self.due_hz.extend(self.onsets.update(&survey.spectrum, &covered));
             self.surveyed = survey.samples.end;
         }
-    }
-
-    /// The known carriers on which something has come on.
-    fn noisier_carriers(&mut self, known: &[Detection]) -> Vec<f64> {
-        let (before, mut noisier) = (mem::take(&mut self.noise), Vec::new());
-        for cell in known {
-            if !self.noise.iter().any(|&(hz, _)| cell.is_at(hz)) {
-                let noise = cell.model.noise();
-                let highest =
-                    before.iter().find(|&&(hz, _)| cell.is_at(hz)).map_or(noise, |it| it.1);
-                let has_risen = noise > NOISE_RISE.0 * highest;
-                noisier.extend(has_risen.then(|| cell.frequency_hz()));
-                self.noise.push((cell.frequency_hz(), noise.max(NOISE_RISE.1 * highest)));
-            }
-        }
-        noisier
     }
 
     /// Whether a sweep of `width_hz` can be afforded at `sample`.

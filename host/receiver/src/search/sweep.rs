@@ -30,6 +30,14 @@ const MOST_DRIFT_PPM: i32 = 600;
 const EDGE_HZ: f64 = 440e3;
 /// A strong PSS also correlates this far from its own frequency.
 const PSS_ALIAS_HZ: f64 = 950e3;
+/// Beside a known cell, more frequencies than this are tried off its raster only where the spectrum
+/// shows a signal. On its raster the others are shared among scans, up to this many.
+const FEW_FREQUENCIES: usize = 40;
+const MOST_RASTER_TURNS: usize = 4;
+/// The peaks that noise gives in a routine sweep beside known cells. Each costs more than the sweep.
+const ROUTINE_FALSE_PEAKS: f64 = 0.2;
+/// A clock error that moves the PSS by a fifth of its width over four half frames.
+const CLOCK_SLACK: f64 = 12e-6;
 /// Peaks of one sweep that are followed up in vain before the rest are dropped.
 const MOST_FALSE_PEAKS: usize = 16;
 
@@ -89,7 +97,7 @@ impl Sweep<'_, '_> {
         let pss =
             || spectra.get_or_init(|| PssSearch::new(span.whole(), 5.0 * period, half_frames));
         if tries_centre || !(asked_hz.is_empty() || bands_hz.is_empty()) {
-            self.sweep(pss(), &expected_frequencies(asked_hz), 4);
+            self.sweep(pss, &expected_frequencies(asked_hz), 4);
         }
         if !asked_hz.is_empty() {
             return;
@@ -97,25 +105,46 @@ impl Sweep<'_, '_> {
         let share = turn
             .filter(|turn| is_alone || turn % 2 == 1)
             .map(|turn| turn / if is_alone { 1 } else { 2 });
+        let occupied = span.input.occupied_hz(span.samples.start);
+        let is_in = |bands: &[Range<f64>], hz: &f64| bands.iter().any(|band| band.contains(hz));
+        let mut owes_raster = is_thorough;
         for step in 0..STEPS_PER_RASTER {
+            // The other carriers come sooner this way, and are then left out of the steps.
+            if let Some(first) = self.cells.first().filter(|_| owes_raster) {
+                self.sweep(pss, &self.raster(first.frequency_hz()), 1);
+                owes_raster = false;
+            }
             let is_due = is_thorough || share.is_some_and(|share| share % STEPS_PER_RASTER == step);
             // 0, 1, -1, 2, -2, ...: most radios are nearly right.
             let signed = if step % 2 == 1 { step as f64 / 2.0 + 0.5 } else { step as f64 / -2.0 };
             let mut frequencies = self.raster(signed * RASTER_HZ / STEPS_PER_RASTER as f64);
-            frequencies.retain(|hz| is_due || bands_hz.iter().any(|band| band.contains(hz)));
             frequencies.retain(|hz| !self.is_covered(hz));
-            if !frequencies.is_empty() {
-                self.sweep(pss(), &frequencies, 1);
-            }
+            let are_all_due = self.cells.is_empty() || frequencies.len() <= FEW_FREQUENCIES;
+            frequencies.retain(|hz| {
+                is_in(bands_hz, hz) || is_due && (are_all_due || is_in(&occupied, hz))
+            });
+            self.sweep(pss, &frequencies, 1);
         }
-        if let Some(first) = self.cells.first().filter(|_| is_thorough || turn.is_some()) {
-            let mut frequencies = self.raster(first.frequency_hz());
-            frequencies.retain(|hz| is_thorough || !self.is_covered(hz));
-            if is_thorough {
-                self.sweep(&PssSearch::new(span.whole(), 5.0 * self.period(), 4), &frequencies, 4);
-            } else if !frequencies.is_empty() {
-                self.sweep(pss(), &frequencies, 1);
+
+        let Some(first) = self.cells.first() else { return };
+        let mut frequencies = self.raster(first.frequency_hz());
+        if is_thorough {
+            let are_all_due = owes_raster || frequencies.len() <= 2 * FEW_FREQUENCIES;
+            frequencies.retain(|hz| are_all_due || !self.is_covered(hz));
+            if (self.period() / period - 1.0).abs() < CLOCK_SLACK {
+                self.sweep(pss, &frequencies, 4);
+            } else {
+                let retimed = PssSearch::new(span.whole(), 5.0 * self.period(), 4);
+                self.sweep(|| &retimed, &frequencies, 4);
             }
+        } else if let Some(turn) = turn {
+            frequencies.retain(|hz| !self.is_covered(hz));
+            let parts = frequencies.len().div_ceil(FEW_FREQUENCIES).clamp(1, MOST_RASTER_TURNS);
+            let is_due = |&(index, hz): &(usize, f64)| {
+                index % parts == turn % parts || is_in(&occupied, &hz)
+            };
+            let due = frequencies.into_iter().enumerate().filter(is_due);
+            self.sweep(pss, &due.map(|(_, hz)| hz).collect::<Vec<_>>(), 1);
         }
     }
 
@@ -129,7 +158,7 @@ impl Sweep<'_, '_> {
             self.span.centre(sibling.map_or(frequency_hz, Detection::frequency_hz), &self.cells);
         let half_frames = if self.cells.is_empty() { 4 } else { 16 };
         let pss = PssSearch::new(centre.view(), 5.0 * self.period(), half_frames);
-        let mut peaks = pss.sweep(&[centre.frequency_hz], half_frames);
+        let mut peaks = pss.sweep(&[centre.frequency_hz], half_frames, 1.0);
         peaks.extend(
             sibling.iter().flat_map(|it| synchronous_peaks(&it.model, self.span.samples.start)),
         );
@@ -137,10 +166,20 @@ impl Sweep<'_, '_> {
         self.follow_up(peaks, Some(centre));
     }
 
-    fn sweep(&mut self, pss: &PssSearch, frequencies_hz: &[f64], half_frames: usize) {
+    fn sweep<'p>(
+        &mut self,
+        pss: impl Fn() -> &'p PssSearch,
+        frequencies_hz: &[f64],
+        half_frames: usize,
+    ) {
         let clear: Vec<f64> =
             frequencies_hz.iter().copied().filter(|&hz| !self.is_alias(hz)).collect();
-        self.follow_up(pss.sweep(&clear, half_frames), None);
+        if !clear.is_empty() {
+            let is_routine =
+                !self.scope.is_thorough && self.scope.bands_hz.is_empty() && !self.cells.is_empty();
+            let false_peaks = if is_routine { ROUTINE_FALSE_PEAKS } else { 1.0 };
+            self.follow_up(pss().sweep(&clear, half_frames, false_peaks), None);
+        }
     }
 
     /// `centre` saves extracting it again for peaks at its frequency.

@@ -26,7 +26,14 @@ impl<'a> View<'a> {
 
     /// A search uses the first antenna.
     pub(super) fn demodulator(self, ofdm: &'a Arc<Ofdm>) -> Demodulator<'a> {
-        Demodulator { ofdm, baseband: self.baseband, antennas: 1, cancelled: self.cancelled }
+        Demodulator {
+            ofdm,
+            baseband: self.baseband,
+            antennas: 1,
+            cancelled: self.cancelled,
+            shared: None,
+            foreign_data: None,
+        }
     }
 }
 

@@ -5,6 +5,7 @@
 
 use std::f32::consts::PI;
 use std::ops::Range;
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use goshawk_lte::{Bandwidth, SUBCARRIER_HZ};
 use num_complex::Complex32;
@@ -19,12 +20,17 @@ const MARGIN: f64 = 0.125;
 const PASSBAND_SLACK_HZ: f64 = 30e3;
 pub(super) const TRANSITION_HZ: f64 = 330e3;
 
+/// Enough for a quick scan.
+const MOST_SPARE_BLOCKS: usize = 190;
+
 /// The block structure for one sample rate.
 pub(crate) struct Channeliser {
     rate_hz: f64,
     /// A block's length in symbol lengths, and so the bins per subcarrier.
     block_symbols: usize,
     forward: Fft,
+    /// The memory of earlier [`Spectra`]. Fresh pages cost as much as the transforms that fill them.
+    spare: Mutex<Vec<Vec<Complex32>>>,
 }
 
 /// One carrier's filter.
@@ -83,6 +89,7 @@ impl Channeliser {
             rate_hz,
             block_symbols,
             forward: Fft::forward(samples(block_symbols).round() as usize),
+            spare: Mutex::default(),
         }
     }
 
@@ -148,6 +155,10 @@ impl Channeliser {
     fn blocks(&self, samples: &Range<i64>) -> Range<i64> {
         let block_of = |sample: i64| (sample as f64 / self.hop()).floor() as i64;
         block_of(samples.start)..block_of(samples.end) + 1
+    }
+
+    fn spare(&self) -> MutexGuard<'_, Vec<Vec<Complex32>>> {
+        self.spare.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     fn symbol_len(&self) -> f64 {
@@ -225,7 +236,11 @@ impl<'a> Spectra<'a> {
     ) -> Self {
         let blocks = channeliser.blocks(samples);
         let analyse = |block| {
-            BUFFERS.with_borrow_mut(|(wide, _)| channeliser.analyse(input, block, 0, wide).to_vec())
+            let mut spectrum = channeliser.spare().pop().unwrap_or_default();
+            BUFFERS.with_borrow_mut(|(wide, _)| {
+                channeliser.analyse(input, block, 0, wide).clone_into(&mut spectrum)
+            });
+            spectrum
         };
         let spectra = blocks.clone().into_par_iter().map(analyse).collect();
         Self { channeliser, blocks, spectra }
@@ -246,6 +261,14 @@ impl<'a> Spectra<'a> {
             },
         );
         out
+    }
+}
+
+impl Drop for Spectra<'_> {
+    fn drop(&mut self) {
+        let mut spare = self.channeliser.spare();
+        spare.append(&mut self.spectra);
+        spare.truncate(MOST_SPARE_BLOCKS);
     }
 }
 

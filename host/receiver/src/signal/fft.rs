@@ -5,6 +5,8 @@ use std::sync::{Arc, LazyLock, Mutex, PoisonError};
 use num_complex::Complex32;
 use rustfft::{FftDirection, FftPlanner};
 
+use super::vector;
+
 /// An unnormalised FFT of one length and direction.
 #[derive(Clone)]
 pub(crate) struct Fft(Arc<dyn rustfft::Fft<f32>>);
@@ -63,5 +65,19 @@ pub(crate) fn copy_bins(spectrum: &[Complex32], first: i64, mut out: &mut [Compl
         let (piece, rest) = out.split_at_mut(out.len().min(spectrum.len() - from));
         piece.copy_from_slice(&spectrum[from..from + piece.len()]);
         (out, from) = (rest, 0);
+    }
+}
+
+/// Like [`copy_bins`], each times one of `factors`.
+pub(crate) fn multiply_bins(
+    spectrum: &[Complex32],
+    first: i64,
+    factors: &[Complex32],
+    out: &mut [Complex32],
+) {
+    let (mut from, mut done) = (wrapped(first, spectrum.len()), 0);
+    while done < out.len() {
+        vector::product(&mut out[done..], &spectrum[from..], &factors[done..]);
+        (done, from) = (done + spectrum.len() - from, 0);
     }
 }

@@ -13,6 +13,8 @@ use super::{Clock, Fft, FftBuffers, Tuning, phasor, vector, wrapped};
 
 /// Rows in a stored symbol.
 pub(crate) const COMB_OFFSETS: usize = crs::SPACING;
+/// The length of the longest row.
+pub(crate) const MOST_GROUPS: usize = Bandwidth::Prb100.subcarriers() / COMB_OFFSETS;
 
 /// Within 1.5 us and 150 Hz, treating two cells as synchronous errs by less than -35 dB.
 const SYNCHRONOUS_TS: usize = 46;
@@ -22,6 +24,23 @@ const SYNCHRONOUS_HZ: f64 = 150.0;
 #[inline]
 pub(crate) const fn place_in_symbol(subcarrier: usize, subcarriers: usize) -> usize {
     subcarrier % COMB_OFFSETS * (subcarriers / COMB_OFFSETS) + subcarrier / COMB_OFFSETS
+}
+
+/// The rows of two symbols on one carrier, as far as both have subcarriers.
+pub(crate) fn common_rows<'a, T>(
+    own: &'a mut [T],
+    other: &'a [T],
+) -> impl Iterator<Item = (&'a mut [T], &'a [T])> {
+    let (own_groups, other_groups) = (own.len() / COMB_OFFSETS, other.len() / COMB_OFFSETS);
+    let groups = own_groups.min(other_groups);
+    own.chunks_exact_mut(own_groups).zip(other.chunks_exact(other_groups)).map(
+        move |(own, other)| {
+            (
+                &mut own[(own_groups - groups) / 2..][..groups],
+                &other[(other_groups - groups) / 2..][..groups],
+            )
+        },
+    )
 }
 
 /// Transforms the symbols of one cell.
@@ -55,18 +74,14 @@ pub(crate) struct Shift {
 impl Shift {
     /// Adds `gain` times the other cell's symbol `res` to `out`, where both have subcarriers.
     pub(crate) fn add(self, out: &mut [Complex32], res: &[Complex32], gain: f32) {
-        const MOST_GROUPS: usize = Bandwidth::Prb100.subcarriers() / COMB_OFFSETS;
-        let (own_groups, other_groups) = (out.len() / COMB_OFFSETS, res.len() / COMB_OFFSETS);
-        let (groups, step) = (own_groups.min(other_groups), self.turns_per_subcarrier);
+        let (groups, step) = (out.len().min(res.len()) / COMB_OFFSETS, self.turns_per_subcarrier);
         let mut ramp = [Complex32::ONE; MOST_GROUPS];
         let lowest = self.turns - step * (COMB_OFFSETS * groups / 2) as f64;
         vector::rotate(&mut ramp[..groups], phasor(lowest), step * COMB_OFFSETS as f64);
         // The subcarrier at the centre is not stored.
         let (next, mut factor) = (phasor(step), Complex32::from(gain));
         ramp[groups / 2..groups].iter_mut().for_each(|value| *value *= next);
-        for (out, row) in out.chunks_exact_mut(own_groups).zip(res.chunks_exact(other_groups)) {
-            let (out, row) =
-                (&mut out[(own_groups - groups) / 2..], &row[(other_groups - groups) / 2..]);
+        for (out, row) in common_rows(out, res) {
             vector::add_product(out, row, &ramp[..groups], factor);
             factor *= next;
         }
@@ -197,6 +212,12 @@ impl Ofdm {
             turns: other.carrier_turns(others.0, middle) - self.carrier_turns(own.0, middle),
             turns_per_subcarrier: delay / self.tuning.fft_size as f64,
         })
+    }
+
+    /// Whether the subframes of `other` lie side by side with this cell's, around `count`.
+    pub(crate) fn is_synchronous_with(&self, other: &Self, count: i64) -> bool {
+        let nearest = other.clock.first_from(self.clock.start(count) - other.clock.period / 2.0);
+        self.shift_from((count, 0), other, (nearest, 0)).is_some()
     }
 
     /// The clock follows the centroid of the echoes, so the window starts in mid-prefix.

@@ -34,6 +34,25 @@ impl Spectrum {
         (index as f64 + 0.5 - self.levels.len() as f64 / 2.0) * self.step_hz
     }
 
+    /// The centres of the 1 MHz bands that stand out from the noise on both sides of their centre.
+    pub(crate) fn occupied_hz(&self) -> impl Iterator<Item = Range<f64>> {
+        /// The noise is the level that this share of the half bands stay under, and a signal
+        /// exceeds it by four deviations.
+        const NOISE_SHARE: f32 = 0.05;
+        const LEAST_RISE: f32 = 1.3;
+        let half = ((0.5e6 / self.step_hz) as usize).max(1);
+        let means: Vec<f32> = self.levels.windows(half).map(vector::mean).collect();
+        let mut sorted = means.clone();
+        sorted.sort_by(f32::total_cmp);
+        let noise =
+            sorted.get((NOISE_SHARE * sorted.len() as f32) as usize).copied().unwrap_or(0.0);
+        let centres = (half..means.len())
+            .filter(move |&at| means[at - half].min(means[at]) >= LEAST_RISE * noise);
+        centres.map(|at| {
+            self.frequency_hz(at) - 1.5 * self.step_hz..self.frequency_hz(at) + 0.5 * self.step_hz
+        })
+    }
+
     /// The power that an FFT without a filter would leak from beyond a carrier into its outermost
     /// subcarriers, over the carrier's own.
     pub(crate) fn leakage(&self, frequency_hz: f64, bandwidth: Bandwidth) -> f32 {

@@ -37,6 +37,14 @@ pub(crate) fn multiply(values: &mut [Complex32], factors: &[Complex32]) {
     );
 }
 
+/// `out[i] = a[i] * b[i]`.
+pub(crate) fn product(out: &mut [Complex32], a: &[Complex32], b: &[Complex32]) {
+    vectorised(
+        #[inline(always)]
+        || out.iter_mut().zip(a).zip(b).for_each(|((out, a), b)| *out = a * b),
+    );
+}
+
 /// `values[i] *= gains[i] * factor`.
 pub(crate) fn shape(values: &mut [Complex32], gains: &[f32], factor: Complex32) {
     vectorised(
@@ -57,6 +65,15 @@ pub(crate) fn add_scaled<T: Pod>(out: &mut [T], values: &[T], weight: f32) {
     vectorised(
         #[inline(always)]
         || out.iter_mut().zip(values).for_each(|(out, value)| *out += weight * value),
+    );
+}
+
+/// `out[i] += share * (values[i] - out[i])`.
+pub(crate) fn blend(out: &mut [Complex32], values: &[Complex32], share: f32) {
+    let (out, values): (&mut [f32], &[f32]) = (cast_slice_mut(out), cast_slice(values));
+    vectorised(
+        #[inline(always)]
+        || out.iter_mut().zip(values).for_each(|(out, value)| *out += share * (value - *out)),
     );
 }
 
@@ -157,6 +174,23 @@ pub(crate) fn correlate(a: &[Complex32], b: &[Complex32]) -> Complex32 {
 /// The sum of the squared magnitudes.
 pub(crate) fn energy(values: &[Complex32]) -> f32 {
     sum_of(cast_slice(values), |value| value * value)
+}
+
+/// The energy of the difference.
+pub(crate) fn distance(a: &[Complex32], b: &[Complex32]) -> f32 {
+    let ((a, a_rest), (b, b_rest)) =
+        (cast_slice(a).as_chunks::<LANES>(), cast_slice(b).as_chunks::<LANES>());
+    let squared = |(a, b): (&f32, &f32)| (a - b) * (a - b);
+    vectorised(
+        #[inline(always)]
+        || {
+            let mut sums = [0.0; LANES];
+            for (a, b) in a.iter().zip(b) {
+                sums.iter_mut().zip(a.iter().zip(b)).for_each(|(sum, pair)| *sum += squared(pair));
+            }
+            sums.iter().sum::<f32>() + a_rest.iter().zip(b_rest).map(squared).sum::<f32>()
+        },
+    )
 }
 
 pub(crate) fn mean(values: &[f32]) -> f32 {

@@ -33,6 +33,12 @@ impl Wideband<'_> {
         self.surveys.at(sample).spectrum.leakage(self.mirror(frequency_hz), bandwidth)
     }
 
+    /// [`Spectrum::occupied_hz`](super::Spectrum::occupied_hz) around `sample`.
+    pub(crate) fn occupied_hz(&self, sample: i64) -> Vec<Range<f64>> {
+        let bands = self.surveys.at(sample).spectrum.occupied_hz();
+        bands.map(|it| if self.is_mirrored { -it.end..-it.start } else { it }).collect()
+    }
+
     /// From a frequency as stored to that as read, or back.
     pub(crate) fn mirror(&self, frequency_hz: f64) -> f64 {
         if self.is_mirrored { -frequency_hz } else { frequency_hz }

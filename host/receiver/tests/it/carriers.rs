@@ -2,7 +2,7 @@
 
 use goshawk_lte::Pci;
 use goshawk_receiver::Options;
-use goshawk_synth::{Load, Radio, Scenario, Station};
+use goshawk_synth::{Fading, Load, Profile, Radio, Scenario, Station};
 
 use crate::harness::{Run, station, tdd};
 
@@ -87,4 +87,21 @@ fn cancels_a_neighbour_whose_crs_collide() {
 #[test]
 fn cancels_an_asynchronous_neighbour() {
     sharing_a_carrier(62, 3.43e-3).assert_finds(0.5, |subframe, _| subframe.station == 1);
+}
+
+#[test]
+fn three_busy_sectors_5_db_apart_give_most_of_their_dcis() {
+    let sector = |(pci, snr_db): (u16, f32)| {
+        let mut sector = at(0.0, snr_db, station(pci, 50, 2));
+        (sector.start, sector.elapsed_s) = Default::default();
+        sector.fading = Some(Fading::new(Profile::Eva, 5.0));
+        sector
+    };
+    let sectors = [(10, 20.0), (11, 15.0), (12, 10.0)].map(sector).to_vec();
+    let run = Run::blind(&Scenario::new(Radio::new(15.36e6), sectors, 1.0));
+    run.assert_cells();
+    for (station, share) in [0.98, 0.86, 0.7].into_iter().enumerate() {
+        run.assert_finds(share, |subframe, _| subframe.station == station);
+    }
+    assert!(run.unsent().len() <= 2 && run.gaps.is_empty());
 }

@@ -4,7 +4,7 @@ use std::cell::RefCell;
 
 use goshawk_lte::pcfich::{self, Cfi};
 use goshawk_lte::region::RES_PER_CCE;
-use goshawk_lte::{SubframeKind, SubframeTime};
+use goshawk_lte::{Re, SubframeKind, SubframeTime};
 
 use crate::broadcast::{PbchStart, Pcfich};
 use crate::estimate::Estimator;
@@ -39,7 +39,10 @@ pub(super) fn contradicts_mib(
     const BEYOND_NOISE: f32 = 40.0;
     estimator.weigh(estimator.model.cell.cp.symbols_per_slot());
     let (agreement, total) = agreement(estimator.soft_bits(&pbch.res), pbch.bits(time.sfn()));
-    agreement < 0.75 && total * (1.0 - agreement) > BEYOND_NOISE
+    // The PBCHs of synchronous cells collide, where their CRS show nothing of it.
+    let CcePower { received, nominal } = power_on(estimator, &pbch.res);
+    let noise = (received.saturating_sub(nominal) as f32 / CcePower::NOISE as f32).max(1.0);
+    agreement < 0.75 && total * (1.0 - agreement) > BEYOND_NOISE * noise
 }
 
 /// The correlation of soft bits with `bits` over the sum of their magnitudes, and that sum.
@@ -49,6 +52,23 @@ fn agreement(soft_bits: impl Iterator<Item = f32>, bits: impl Iterator<Item = u8
     };
     let (correlation, total) = soft_bits.zip(bits).fold((0.0, f32::MIN_POSITIVE), add);
     (correlation / total, total)
+}
+
+/// The power on `res`, whose symbols have been weighed.
+pub(super) fn power_on(estimator: &Estimator<'_>, res: &[Re]) -> CcePower {
+    let (received, nominal) = res
+        .iter()
+        .map(|&re| estimator.powers_at(re))
+        .fold((0.0, 0.0), |a, b| (a.0 + b.0, a.1 + b.1));
+    let unit = CcePower::NOISE as f32 / (res.len() * estimator.antennas()) as f32;
+    CcePower { received: (received * unit) as u32, nominal: (nominal * unit) as u32 }
+}
+
+/// What was sent with `power`, over the nominal power. `None` if that may be nothing.
+pub(super) fn load(power: &CcePower) -> Option<f32> {
+    const LOADS: (f32, f32) = (0.3, 4.0);
+    let load = power.received.saturating_sub(CcePower::NOISE) as f32 / (power.nominal + 1) as f32;
+    (load > LOADS.0).then_some(load.min(LOADS.1))
 }
 
 /// The power on each CCE of a region whose symbols have been weighed.

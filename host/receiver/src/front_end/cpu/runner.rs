@@ -1,13 +1,14 @@
-//! One step: the replicas, then the channeliser, then all subframes side by side.
+//! One step: the replicas, then the channeliser, then all cells side by side.
 
+use std::collections::BTreeMap;
 use std::ops::Range;
 
 use rayon::prelude::*;
 
-use super::canceller::Canceller;
+use super::canceller::{Canceller, Neighbours};
 use super::subframe::{demodulate, samples_read};
-use crate::estimate::Demodulator;
-use crate::front_end::{CarrierStep, CellStep, Demodulated, FrontEnd, StepPlan};
+use crate::estimate::{ChannelMemory, Demodulator};
+use crate::front_end::{CarrierStep, CellId, CellStep, Demodulated, FrontEnd, Round, StepPlan};
 use crate::signal::{
     Band, Baseband, Channelised, Channeliser, Request, Route, Wideband, half_width_hz,
 };
@@ -23,46 +24,51 @@ pub(crate) struct CpuFrontEnd {
     bands: Vec<(Route, Band)>,
     channelised: Channelised,
     canceller: Canceller,
+    memories: BTreeMap<(CellId, Round), ChannelMemory>,
 }
 
 impl FrontEnd for CpuFrontEnd {
     fn run(&mut self, input: Wideband<'_>, plan: &StepPlan) -> Vec<Vec<Demodulated>> {
         self.canceller.rebuild(&plan.rebuilds);
         self.channelise(input, plan);
-        let cells: Vec<_> = plan
-            .carriers
-            .iter()
-            .flat_map(|carrier| {
-                let band = self.bands.iter().position(|(route, _)| *route == carrier.route);
-                carrier.cells.iter().map(move |cell| (band, cell))
-            })
-            .collect();
-        let of_cell = |&(band, cell): &(Option<usize>, &CellStep)| {
+        let mut cells = Vec::new();
+        for carrier in &plan.carriers {
+            let band = self.bands.iter().position(|(route, _)| *route == carrier.route);
+            for cell in &carrier.cells {
+                let memory = self.memories.remove(&(cell.id, cell.round)).unwrap_or_default();
+                cells.push((band, cell, memory));
+            }
+        }
+        let of_cell = |&mut (band, cell, ref mut memory): &mut (Option<usize>, &CellStep, _)| {
             let filtered = band.map(|band| self.channelised.band(band));
             let baseband = filtered.as_ref().map_or(&input as &dyn Baseband, |band| band);
             let tuning = band.map_or(input.tuning(), |band| self.bands[band].1.tuning());
-            let (ofdm, clock) = (&cell.model.ofdm(tuning), &cell.model.clock);
-            let subframes = cell.subframes.par_iter().filter_map(|subframe| {
-                let place = (clock.start(subframe.count) as i64, clock.period);
-                let cancelled = &self.canceller.replicas(&cell.cancel, place, tuning);
-                let antennas = input.window.antennas();
-                demodulate(
-                    input.window,
-                    Demodulator { ofdm, baseband, antennas, cancelled },
-                    cell,
-                    subframe,
-                )
+            let (ofdm, antennas) = (&cell.model.ofdm(tuning), input.window.antennas());
+            let subframes = cell.subframes.iter().filter_map(|subframe| {
+                let Neighbours { replicas, shared, foreign_data } =
+                    self.canceller.neighbours(cell, ofdm, subframe.count);
+                let source = Demodulator {
+                    ofdm,
+                    baseband,
+                    antennas,
+                    cancelled: &replicas,
+                    shared,
+                    foreign_data,
+                };
+                demodulate(input.window, (source, memory), cell, subframe)
             });
             subframes.collect::<Vec<_>>()
         };
-        let results: Vec<_> = cells.par_iter().map(of_cell).collect();
+        let results: Vec<_> = cells.par_iter_mut().with_max_len(1).map(of_cell).collect();
+        self.memories =
+            cells.into_iter().map(|(_, cell, memory)| ((cell.id, cell.round), memory)).collect();
 
         self.canceller.forget_before(plan.oldest_sample);
         let mut output = Vec::new();
         for (cell, subframes) in plan.cells().zip(results) {
             let keep = |(demodulated, kept): (Demodulated, Option<_>)| {
                 let sample = demodulated.observation.sample;
-                kept.into_iter().for_each(|kept| self.canceller.keep(cell.id, sample, kept));
+                kept.into_iter().for_each(|kept| self.canceller.keep(cell, sample, kept));
                 demodulated
             };
             output.push(subframes.into_iter().map(keep).collect());
@@ -90,15 +96,22 @@ impl CpuFrontEnd {
                 self.bands.push((route, channeliser.band(centre_hz, bandwidth)));
             }
         }
-        let needed = |route: Route| -> Vec<Range<i64>> {
+        let needed = |route: Route, band: &Band| -> Vec<Range<i64>> {
             let carriers = plan.carriers.iter().filter(|carrier| carrier.route == route);
-            let cells = carriers.flat_map(|carrier| &carrier.cells);
-            cells.flat_map(|cell| cell.subframes.iter().map(|it| samples_read(cell, it))).collect()
+            let mut needed = Vec::new();
+            for cell in carriers.flat_map(|carrier| &carrier.cells) {
+                let ofdm = cell.model.ofdm(band.tuning());
+                needed.extend(cell.subframes.iter().filter_map(|subframe| {
+                    let shared = self.canceller.neighbours(cell, &ofdm, subframe.count).shared;
+                    samples_read(cell, subframe, (&ofdm, shared))
+                }));
+            }
+            needed
         };
         let requests: Vec<_> = self
             .bands
             .iter()
-            .map(|(route, band)| Request { band, needed: needed(*route) })
+            .map(|(route, band)| Request { band, needed: needed(*route, band) })
             .collect();
         let all = requests.iter().flat_map(|request| request.needed.iter().cloned());
         if let Some(samples) = all.reduce(|a, b| a.start.min(b.start)..a.end.max(b.end)) {

@@ -4,32 +4,51 @@ use std::cell::RefCell;
 use std::ops::Range;
 use std::sync::Arc;
 
-use goshawk_lte::{CyclicPrefix, SubframeKind};
+use goshawk_lte::pcfich::Cfi;
+use goshawk_lte::{CyclicPrefix, SubframeKind, SubframeTime};
 
-use super::canceller::Kept;
-use super::control::{cce_powers, contradicts_mib, read_pcfich};
-use crate::estimate::{Demodulator, Estimator, Rebuilder, Scratch};
+use super::canceller::{Kept, PHICH_UNIT};
+use super::control::{cce_powers, contradicts_mib, load, power_on, read_pcfich};
+use crate::broadcast::Pcfich;
+use crate::estimate::{ChannelMemory, Demodulator, Estimator, Rebuilder, Scratch, SymbolSet};
 use crate::front_end::{
-    CellStep, Control, Demodulated, Grids, Keep, Observation, Region, SubframeStep,
+    CellStep, Control, ControlMap, Demodulated, GridRequest, Grids, Keep, Observation, Round,
+    SubframeStep,
 };
-use crate::signal::Window;
+use crate::signal::{Ofdm, Window};
+
+/// No constant signal has CRS this coherent.
+const UNMISTAKABLE_COHERENCE: f32 = 0.7;
 
 thread_local! {
     static SCRATCH: RefCell<Scratch> = RefCell::default();
 }
 
-/// The samples of the recording that a subframe's estimate reads.
-pub(super) fn samples_read(cell: &CellStep, subframe: &SubframeStep) -> Range<i64> {
-    let (cp, clock) = (cell.model.cell.cp, &cell.model.clock);
-    let (first, last) = cell.model.reach(&symbols(cell, subframe));
-    let start = |symbol: i32| clock.symbol_start(cp, subframe.count, symbol);
-    (start(first) - clock.samples(cp.prefix_ts(0))) as i64..start(last + 1) as i64
+/// The samples of the recording that a subframe's estimate reads, beyond the symbols that are `shared`.
+pub(super) fn samples_read(
+    cell: &CellStep,
+    subframe: &SubframeStep,
+    (ofdm, shared): (&Ofdm, Option<&SymbolSet>),
+) -> Option<Range<i64>> {
+    let (model, count) = (&cell.model, subframe.count);
+    let (cp, (first, last)) = (model.cell.cp, model.reach(&symbols(cell, subframe)));
+    let mut regions =
+        subframe.control.iter().flat_map(|plan| plan.regions.as_flattened()).flatten();
+    let has_short_tti = cell.round == Round::First && regions.any(|it| !it.short_tti.is_empty());
+    let is_read = |&symbol: &i32| {
+        let is_control = (0..longest_control_region(cell) as i32).contains(&symbol);
+        (has_short_tti || is_control || model.ports_in(symbol).next().is_some())
+            && shared.is_none_or(|shared| shared.as_seen_by(ofdm, (count, symbol)).is_none())
+    };
+    let (first, last) = ((first..=last).find(is_read)?, (first..=last).rfind(is_read)?);
+    let start = |symbol: i32| model.clock.symbol_start(cp, count, symbol);
+    Some((start(first) - model.clock.samples(cp.prefix_ts(0))) as i64..start(last + 1) as i64)
 }
 
 /// `None` if its control region lies in a gap of the input.
 pub(super) fn demodulate(
     window: &Window,
-    input: Demodulator<'_>,
+    (input, memory): (Demodulator<'_>, &mut ChannelMemory),
     cell: &CellStep,
     subframe: &SubframeStep,
 ) -> Option<(Demodulated, Option<Kept>)> {
@@ -39,50 +58,109 @@ pub(super) fn demodulate(
     if window.missing_in(&(sample..sample + 5 * symbol)) >= symbol / 4 {
         return None;
     }
-    let is_blank = window.is_constant(&(sample + symbol / 4..sample + symbol));
+    let (is_first_round, is_brief) = (cell.round == Round::First, is_brief(cell, subframe));
     SCRATCH.with_borrow_mut(|scratch| {
-        let (mut estimator, measurement) =
-            Estimator::new(model, input, (count, symbols(cell, subframe)), scratch);
+        let (mut estimator, mut measurement) = match is_brief {
+            true => Estimator::brief(model, input, count, scratch),
+            false => Estimator::new(model, input, (count, symbols(cell, subframe)), scratch),
+        };
+        let is_blank = is_first_round
+            && measurement.coherence.value() < UNMISTAKABLE_COHERENCE
+            && window.is_constant(&(sample + symbol / 4..sample + symbol));
+        if subframe.control.is_some() {
+            estimator.recall(memory, &mut measurement);
+        }
         let mut observation = Observation { sample, is_blank, measurement, ..Default::default() };
         let Some(plan) = &subframe.control else {
             return Some((Demodulated { observation, control: None }, None));
         };
         let (signalled, agreement) = read_pcfich(&mut estimator, &plan.pcfich, time);
         observation.pcfich = Some(agreement);
-        observation.contradicts_mib =
-            plan.pbch.as_ref().is_some_and(|pbch| contradicts_mib(&mut estimator, pbch, time));
+        observation.contradicts_mib = is_first_round
+            && plan.pbch.as_ref().is_some_and(|pbch| contradicts_mib(&mut estimator, pbch, time));
+        if is_brief && is_first_round && signalled.symbols(model.cell.bandwidth) <= 2 {
+            estimator.check_for_mbsfn(&mut observation.measurement);
+        }
         let crs_end_early = estimator.kind() == SubframeKind::Mbsfn;
         let region = &plan.regions[usize::from(crs_end_early)][usize::from(signalled.get()) - 1];
         let control = region.as_ref().map(|region| {
-            let grids = pack(&mut estimator, region);
+            let short_tti = if is_first_round { &region.short_tti[..] } else { &[] };
+            let grids = pack(&mut estimator, &region.control, short_tti);
             let cce_powers = cce_powers(&estimator, &region.control);
             Control { crs_end_early, signalled, cce_powers, grids }
         });
-        let kept = region.as_ref().filter(|_| cell.keep != Keep::Nothing).map(|region| {
-            let symbols = region.control.symbols;
-            let crs_end = if cell.keep == Keep::AllCrs { usize::MAX } else { symbols.max(2) };
-            let mut rebuilder = Rebuilder::new(&mut estimator, crs_end, |symbol| symbol < symbols);
-            rebuilder.add_bits(&plan.pcfich.res, plan.pcfich.bits(time, signalled));
-            Kept { rebuilder, control: Arc::clone(&region.control), tuning: input.ofdm.tuning() }
+        let kept = region.as_ref().zip(control.as_ref()).filter(|_| cell.keep != Keep::Nothing);
+        let kept = kept.map(|(region, control)| {
+            keep(
+                &mut estimator,
+                cell,
+                (&region.control, control),
+                (Arc::clone(&plan.pcfich), time, signalled),
+            )
         });
         Some((Demodulated { observation, control }, kept))
     })
 }
 
+/// Whether the CRS after the control region would add too little to be worth their transform: in a
+/// steady channel, where the cell is clear or they lie under a stronger cell's PDSCH. Subframes 0
+/// and 5 keep them for the tracking loops.
+fn is_brief(cell: &CellStep, subframe: &SubframeStep) -> bool {
+    let Some(plan) = &subframe.control else { return false };
+    let model = &cell.model;
+    match cell.round {
+        Round::Second => !model.is_fast(),
+        Round::First => {
+            model.is_steady()
+                && (!model.is_weak() || !cell.cancel.is_empty())
+                && cell.keep != Keep::AllCrs
+                && plan.symbols.end <= longest_control_region(cell)
+                && model.clock.time(subframe.count).subframe() % 5 != 0
+        }
+    }
+}
+
 fn symbols(cell: &CellStep, subframe: &SubframeStep) -> Range<usize> {
     match &subframe.control {
         None => 0..1,
+        Some(_) if cell.round == Round::Second => 0..longest_control_region(cell),
         Some(_) if cell.keep == Keep::AllCrs => 0..cell.model.cell.cp.symbols_per_subframe(),
         Some(plan) => plan.symbols.clone(),
     }
 }
 
-fn pack(estimator: &mut Estimator<'_>, region: &Region) -> Grids {
+fn longest_control_region(cell: &CellStep) -> usize {
+    Cfi::ALL[2].symbols(cell.model.cell.bandwidth)
+}
+
+fn pack(estimator: &mut Estimator<'_>, control: &ControlMap, short_tti: &[GridRequest]) -> Grids {
     let mut elements = Vec::new();
-    let mut packed = vec![estimator.pack(0..region.control.symbols, &mut elements)];
-    packed.extend(region.short_tti.iter().map(|grid| match grid.groups.is_empty() {
+    let mut packed = vec![estimator.pack(0..control.symbols, &mut elements)];
+    packed.extend(short_tti.iter().map(|grid| match grid.groups.is_empty() {
         true => estimator.pack(grid.symbols.clone(), &mut elements),
         false => estimator.pack_precoded(grid.symbols.clone(), &grid.groups, &mut elements),
     }));
     Grids { packed, elements }
+}
+
+fn keep(
+    estimator: &mut Estimator<'_>,
+    cell: &CellStep,
+    (map, control): (&Arc<ControlMap>, &Control),
+    pcfich: (Arc<Pcfich>, SubframeTime, Cfi),
+) -> Kept {
+    let crs_end = if cell.keep == Keep::AllCrs { usize::MAX } else { map.symbols.max(2) };
+    let phich = map.region.phich().chunks(PHICH_UNIT);
+    Kept {
+        control: Arc::clone(map),
+        power: cell.model.power(),
+        pcfich,
+        phich_loads: phich.map(|unit| load(&power_on(estimator, unit))).collect(),
+        loads: control.cce_powers.iter().map(load).collect(),
+        rebuilder: Rebuilder::new(estimator, crs_end, |symbol| symbol < map.symbols),
+        received: cell
+            .cancel
+            .is_empty()
+            .then(|| estimator.demodulated(longest_control_region(cell))),
+    }
 }
