@@ -144,7 +144,7 @@ fn pass<L: Lanes, const STREAMS: usize>(
     let second = BranchCosts::<L, STREAMS>::new(lanes, inputs[1], to_origin);
     // Unrolled, every state is a constant, and so is the choice of its branch costs. In this
     // order, each four groups use the same ones.
-    unroll!(GROUP in [0 7 8 15 1 6 9 14 2 5 10 13 3 4 11 12] {
+    unroll!(GROUP in [1 9 6 14 0 8 7 15 4 12 3 11 5 13 2 10] {
         let [even, odd] = [
             Butterfly::new(lanes, &first, from, 4 * GROUP),
             Butterfly::new(lanes, &first, from, 4 * GROUP + 2),
