@@ -6,7 +6,7 @@ use goshawk_receiver::{Datatype, InputError, InputOptions, Source, parse_hz};
 
 #[derive(clap::Args)]
 pub(crate) struct InputArgs {
-    /// A SigMF recording; a raw, WAV, NumPy or text file of IQ samples; or - for standard input
+    /// A SigMF recording; a raw, WAV, NumPy, MAT or text file of IQ samples; or - for standard input
     input: PathBuf,
     /// Samples a second, such as 30.72M or 30.72e6
     #[arg(long, value_name = "HZ", value_parser = parse_hz, help_heading = "Input")]
@@ -20,7 +20,10 @@ pub(crate) struct InputArgs {
     /// Receive antennas, interleaved sample by sample
     #[arg(long, value_name = "N", help_heading = "Input")]
     channels: Option<usize>,
-    /// Exchange I and Q
+    /// Pass over a header of this many bytes before raw samples
+    #[arg(long, value_name = "N", help_heading = "Input")]
+    skip_bytes: Option<u64>,
+    /// Exchange I and Q, which mirrors the spectrum; without it, a cell shows which is right
     #[arg(long, help_heading = "Input")]
     swap_iq: bool,
 }
@@ -45,6 +48,7 @@ impl InputArgs {
         options.centre_hz = self.frequency;
         options.channels = self.channels;
         options.swap_iq = self.swap_iq;
+        options.skip_bytes = self.skip_bytes.unwrap_or(0);
         options
     }
 }

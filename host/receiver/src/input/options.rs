@@ -19,6 +19,8 @@ pub struct InputOptions {
     pub channels: Option<usize>,
     /// Exchanges I and Q, which mirrors the spectrum.
     pub swap_iq: bool,
+    /// The length of a header before raw samples. With one, the kind of file is not looked for.
+    pub skip_bytes: u64,
 }
 
 /// The properties of an open [`Source`](super::Source).

@@ -10,12 +10,8 @@ use super::diagnose::misread_floats;
 use super::error::refuse;
 use super::pipe::Pipe;
 use super::segments::Segments;
-use super::stream::{Change, GapCause, Mark, Piece, Stream};
+use super::stream::{GapCause, Mark, Piece, Stream};
 use super::{InPlace, InputError, Monitor, SampleFormat, StreamInfo};
-
-/// A stated time counts only if it is this far ahead of the count of samples, since some writers
-/// give whole seconds, or one time for all captures.
-const LEAST_PAUSE_S: f64 = 1.0;
 
 pub(super) struct Recording {
     rate_hz: f64,
@@ -104,19 +100,6 @@ impl Recording {
             let pipe = Pipe::spawn(from.bytes, info.rate_hz * size as f64, monitor.clone())?;
             from.bytes = Bytes::sequential(pipe);
         }
-        let mut clock = info.start_time.map(|time| (0, time));
-        from.marks.retain(|mark| {
-            let Change::Time(time) = mark.change else { return true };
-            let is_news = clock.is_none_or(|(sample, earlier)| {
-                let counted_s = (mark.sample - sample) as f64 / info.rate_hz;
-                let stated = time.duration_since(earlier);
-                stated.is_ok_and(|stated| stated.as_secs_f64() > counted_s + LEAST_PAUSE_S)
-            });
-            if is_news {
-                clock = Some((mark.sample, time));
-            }
-            is_news
-        });
         Ok(Self {
             rate_hz: info.rate_hz,
             format,

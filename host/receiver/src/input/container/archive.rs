@@ -4,12 +4,12 @@ use std::fs::File;
 use std::io::{self, Seek, SeekFrom};
 use std::path::{Component, Path, PathBuf};
 
-use super::Container;
 use super::metadata::Metadata;
 use super::sigmf::{META, dataset_path, has_extension};
-use crate::input::InputError;
+use super::{Container, collection, listing};
 use crate::input::bytes::Bytes;
 use crate::input::error::{excerpt, refuse};
+use crate::input::{InputError, InputOptions};
 
 const MAX_MEMBERS: usize = 10_000;
 
@@ -20,20 +20,42 @@ struct Member {
     len: u64,
 }
 
-/// Opens the archive's only recording, or the one whose path there is, or ends with, `wanted`.
-pub(super) fn open(archive: &Path, wanted: Option<&Path>) -> Result<Container, InputError> {
+/// Opens the archive's collection or its only recording, or the recording whose path there is, or
+/// ends with, `wanted`.
+pub(super) fn open(
+    archive: &Path,
+    wanted: Option<&Path>,
+    options: &InputOptions,
+) -> Result<Container, InputError> {
     let members = members(archive).map_err(|error| {
         InputError::new(format!("the archive cannot be read: {}", excerpt(error)))
     })?;
     if members.len() > MAX_MEMBERS {
         refuse!("the archive has more than the limit of {MAX_MEMBERS} files");
     }
-    let meta = choose(&members, wanted)?;
+    let open_recording = |wanted: Option<&Path>| open_recording(archive, &members, wanted);
+    let mut collections =
+        members.iter().filter(|it| has_extension(&it.path, collection::EXTENSION));
+    match (collections.next(), collections.next(), wanted) {
+        (Some(only), None, None) => {
+            collection::open(only.open(archive)?, None, options, |name| open_recording(Some(name)))
+        }
+        _ => open_recording(wanted),
+    }
+}
+
+fn open_recording(
+    archive: &Path,
+    members: &[Member],
+    wanted: Option<&Path>,
+) -> Result<Container, InputError> {
+    let meta = choose(members, wanted)?;
     let metadata = Metadata::read(meta.open(archive)?)?;
     let path = dataset_path(&meta.path, &metadata);
     let beside = members.iter().find(|member| member.path == path);
     let mut namesakes = members.iter().filter(|member| member.path.file_name() == path.file_name());
     let Some(dataset) = beside.or(namesakes.next().filter(|_| namesakes.next().is_none())) else {
+        metadata.refuse_if_metadata_only()?;
         refuse!("the archive lacks {}", excerpt(path.display()));
     };
     let bytes = dataset.open(archive)?;
@@ -75,9 +97,8 @@ fn choose<'a>(members: &'a [Member], wanted: Option<&Path>) -> Result<&'a Member
         (Some(chosen), _) | (None, &[chosen]) => Ok(chosen),
         _ if all.is_empty() => refuse!("the archive holds no .{META} file"),
         _ => {
-            let names: Vec<_> = all.iter().take(8).map(|m| excerpt(stem(m).display())).collect();
-            let (names, more) = (names.join(", "), if all.len() > 8 { ", ..." } else { "" });
-            refuse!("name one of the archive's recordings, as ARCHIVE/NAME: {names}{more}")
+            let names = listing(all.iter().map(|member| stem(member).display().to_string()));
+            refuse!("name one of the archive's recordings, as ARCHIVE/NAME: {names}")
         }
     }
 }

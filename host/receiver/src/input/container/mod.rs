@@ -1,9 +1,17 @@
 //! The kinds of file that hold samples. Each yields a [`Container`].
 
 mod archive;
+mod captures;
+mod collection;
 mod columns;
+mod converted;
+mod file_name;
+mod joined;
+mod json;
+mod mat;
 mod metadata;
 mod npy;
+mod shape;
 mod sigmf;
 pub(super) mod sniff;
 mod wav;
@@ -15,13 +23,15 @@ use std::path::Path;
 use std::time::SystemTime;
 
 use super::bytes::Bytes;
-use super::error::refuse;
+use super::error::{excerpt, refuse};
 use super::format::MAX_ANTENNAS;
 use super::segments::Segment;
 use super::{Datatype, InputError, InputOptions, Mark, SampleFormat, StreamInfo};
 use sniff::{HEAD_BYTES, Kind};
 
 const RATES_HZ: RangeInclusive<f64> = 1e6..=500e6;
+/// A centre frequency below this was meant in megahertz or kilohertz.
+const LEAST_CENTRE_HZ: f64 = 10e6;
 const MAX_CHANNELS: usize = 64;
 
 /// A stream of samples, and what its file says about them.
@@ -35,8 +45,8 @@ pub(super) struct Container {
     /// In the order of their samples.
     pub(super) marks: Vec<Mark>,
     pub(super) warnings: Vec<String>,
-    /// Whether the bytes were parsed from text, so that their type is not the caller's to choose.
-    is_text: bool,
+    /// Whether a parser made the bytes, so that their type is not the caller's to choose.
+    is_converted: bool,
     datatype: Option<Datatype>,
     rate_hz: Option<f64>,
     centre_hz: Option<f64>,
@@ -54,7 +64,7 @@ impl Container {
             segments: vec![Segment::default()],
             marks: Vec::new(),
             warnings: Vec::new(),
-            is_text: false,
+            is_converted: false,
             datatype: None,
             rate_hz: None,
             centre_hz: None,
@@ -68,7 +78,7 @@ impl Container {
         &mut self,
         options: &InputOptions,
     ) -> Result<(StreamInfo, SampleFormat), InputError> {
-        let given_type = options.datatype.filter(|_| !self.is_text);
+        let given_type = options.datatype.filter(|_| !self.is_converted);
         let datatype = self.choose("sample type", self.datatype, given_type);
         let rate_hz = self.choose("sample rate", self.rate_hz, options.rate_hz);
         let centre_hz = self.choose("centre frequency", self.centre_hz, options.centre_hz);
@@ -96,16 +106,36 @@ impl Container {
         if channels > MAX_ANTENNAS {
             self.warnings.push(format!("the first {MAX_ANTENNAS} of {channels} channels are used"));
         }
+        // Programs write 0 for a signal that never was on a carrier.
+        if let Some(hz) = centre_hz.filter(|&hz| hz > 0.0 && hz < LEAST_CENTRE_HZ) {
+            let mhz = if hz < 1e4 { hz } else { hz / 1e3 };
+            self.warnings.push(format!(
+                "the centre frequency of {hz} Hz is far below any LTE band, and is ignored; for \
+                 {mhz} MHz, give --frequency {mhz}M"
+            ));
+        }
+        self.skip_header(options.skip_bytes)?;
+        captures::drop_vague_times(&mut self.marks, self.start_time, rate_hz);
         let info = StreamInfo {
             rate_hz,
-            // Programs write 0 for a signal that never was on a carrier.
-            centre_hz: centre_hz.filter(|&hz| hz > 0.0),
+            centre_hz: centre_hz.filter(|&hz| hz >= LEAST_CENTRE_HZ),
             channels: channels.min(MAX_ANTENNAS),
             datatype,
             samples: None,
             start_time: self.start_time,
         };
         Ok((info, SampleFormat { datatype, channels, swap_iq: options.swap_iq }))
+    }
+
+    fn skip_header(&mut self, len: u64) -> Result<(), InputError> {
+        if let Some(present) = self.bytes.remaining().filter(|&bytes| len > 0 && bytes <= len) {
+            refuse!("--skip-bytes is {len}, but it has only {present} bytes");
+        }
+        if len > 0 && self.is_converted {
+            refuse!("--skip-bytes is for raw samples only");
+        }
+        self.segments[0].header_bytes = self.segments[0].header_bytes.saturating_add(len);
+        Ok(())
     }
 
     /// Takes the length of the samples from a header.
@@ -134,21 +164,38 @@ impl Container {
 
 /// Opens the recording that `path` names.
 pub(super) fn open(path: &Path, options: &InputOptions) -> Result<Container, InputError> {
-    if let Some(archive) = path.ancestors().skip(1).find(|ancestor| ancestor.is_file()) {
-        return archive::open(archive, path.strip_prefix(archive).ok());
+    if let Some(file) = path.ancestors().skip(1).find(|ancestor| ancestor.is_file()) {
+        return open_member(file, path.strip_prefix(file).unwrap_or(path), options);
+    }
+    if sigmf::has_extension(path, collection::EXTENSION) {
+        return sigmf::open_collection(path, None, options);
     }
     if let Some(metadata) = sigmf::metadata_path(path) {
-        return sigmf::open(&metadata);
+        return sigmf::open(&metadata, options);
     }
     let archive = path.with_file_name(format!("{}.sigmf", sigmf::file_name(path)));
     if !path.exists() && archive.is_file() {
-        return archive::open(&archive, None);
+        return archive::open(&archive, None, options);
     }
     let bytes = Bytes::open(path)?;
     if sigmf::has_extension(path, sigmf::DATA) && options.datatype.is_none() {
         refuse!("its .sigmf-meta file is missing; without one, give --rate and --datatype");
     }
-    recognise(bytes, Some(path), options)
+    let mut container = recognise(bytes, Some(path), options)?;
+    file_name::apply(path, &mut container);
+    Ok(container)
+}
+
+/// Opens one of the recordings in a file that holds several.
+fn open_member(file: &Path, name: &Path, options: &InputOptions) -> Result<Container, InputError> {
+    let mut bytes = Bytes::open(file)?;
+    if sigmf::has_extension(file, collection::EXTENSION) {
+        sigmf::open_collection(file, Some(name), options)
+    } else if kind_of(&mut bytes) == Ok(Kind::Mat) {
+        mat::open(bytes, Some(&name.to_string_lossy()))
+    } else {
+        archive::open(file, Some(name), options)
+    }
 }
 
 pub(super) fn standard_input(options: &InputOptions) -> Result<Container, InputError> {
@@ -174,13 +221,15 @@ pub(super) fn recognise(
     let datatype = options.datatype.or(named);
     let is_file = bytes.remaining().is_some();
     // A radio may be slow to start, and nothing is needed from its first bytes.
-    let kind = if !is_file && datatype.is_some() { Kind::Raw } else { kind_of(&mut bytes)? };
+    let is_raw = options.skip_bytes > 0 || (!is_file && datatype.is_some());
+    let kind = if is_raw { Kind::Raw } else { kind_of(&mut bytes)? };
     match (kind, path) {
         (Kind::Raw, _) => Ok(Container { datatype, ..Container::new(bytes) }),
         (Kind::Wav, _) => wav::open(bytes),
         (Kind::Npy, _) => npy::open(bytes),
+        (Kind::Mat, _) => mat::open(bytes, None),
         (Kind::Text, _) => columns::open(bytes),
-        (Kind::Tar, Some(path)) if is_file => archive::open(path, None),
+        (Kind::Tar, Some(path)) if is_file => archive::open(path, None, options),
         (Kind::Tar, _) => refuse!("an archive cannot be piped; give its file name"),
     }
 }
@@ -191,4 +240,11 @@ fn kind_of(bytes: &mut Bytes) -> Result<Kind, InputError> {
         refuse!("it is empty");
     }
     sniff::kind(&head)
+}
+
+/// The first few of `names`, for a message.
+fn listing(names: impl IntoIterator<Item: Display>) -> String {
+    const MOST: usize = 8;
+    let shown = |(index, name)| if index < MOST { excerpt(name) } else { "...".into() };
+    names.into_iter().take(MOST + 1).enumerate().map(shown).collect::<Vec<_>>().join(", ")
 }

@@ -1,9 +1,11 @@
 //! NumPy's `.npy` files: complex arrays, or real ones with I and Q side by side.
 
-use std::io::{self, Read, Seek, SeekFrom};
+use std::io::Read;
 
-use super::{Container, MAX_CHANNELS};
-use crate::input::bytes::{Bytes, Stored};
+use super::Container;
+use super::joined::{FileParts, interleaved};
+use super::shape::{IN_TURN, Shape};
+use crate::input::bytes::Bytes;
 use crate::input::datatype::Scalar;
 use crate::input::error::{excerpt, refuse};
 use crate::input::{Datatype, InputError};
@@ -15,38 +17,23 @@ pub(super) fn open(mut bytes: Bytes) -> Result<Container, InputError> {
     let (datatype, is_complex) = element_type(&header)?;
     let element_bytes = if is_complex { datatype.bytes() } else { datatype.scalar.bytes() };
 
-    // The dimensions in the order stored, slowest first. Time is the longest of them.
-    let mut shape = shape(&header)?;
-    shape.retain(|&len| len != 1);
+    let mut dimensions = dimensions(&header)?;
     if entry(&header, "fortran_order").starts_with("True") {
-        shape.reverse();
+        dimensions.reverse();
     }
-    let (len, width, is_planar) = match shape[..] {
-        [] => (1, 1, false),
-        [len] => (len, 1, false),
-        [len, width] if len >= width => (len, width, false),
-        [width, len] => (len, width, true),
-        [len, channels, 2] if !is_complex => (len, channels.saturating_mul(2), false),
-        _ => refuse!("the array's shape is not (samples,) or (samples, channels)"),
-    };
-    if width == 0 {
-        refuse!("it holds no samples");
-    }
-    if width > 2 * MAX_CHANNELS as u64 || (!is_complex && width > 1 && !width.is_multiple_of(2)) {
-        refuse!("the array has {width} values a sample, which are not I and Q of a few channels");
-    }
-    let data_len = len.saturating_mul(width * element_bytes as u64);
-    if is_planar {
-        let Some(reader) = bytes.into_stored(data_len)? else {
+    let shape = Shape::new(dimensions, is_complex)?;
+    let data_len = shape.elements().saturating_mul(element_bytes as u64);
+    if shape.is_planar {
+        let Some(file) = FileParts::new(bytes)?.filter(|file| file.len() >= data_len) else {
             refuse!("the array is stored channel by channel, so it must be a whole file");
         };
-        bytes = Bytes::stored(Planes::new(reader, len, width as usize, element_bytes)?, data_len);
+        let plane_len = data_len / shape.width;
+        let plane = |index| file.part(index * plane_len..(index + 1) * plane_len);
+        bytes = interleaved((0..shape.width).map(plane).collect(), element_bytes);
     }
-    let channels = (width > 1).then_some(width as usize / if is_complex { 1 } else { 2 });
-    let mut container = Container { datatype: Some(datatype), channels, ..Container::new(bytes) };
-    if !is_complex && width == 1 {
-        container.warnings.push("the array is real, and is read as I and Q in turn".into());
-    }
+    let (datatype, channels) = (Some(datatype), shape.channels());
+    let mut container = Container { datatype, channels, ..Container::new(bytes) };
+    container.warnings.extend(shape.is_real_vector().then(|| IN_TURN.into()));
     container.set_declared_len(data_len);
     Ok(container)
 }
@@ -90,64 +77,10 @@ fn element_type(header: &str) -> Result<(Datatype, bool), InputError> {
     Ok((Datatype::new(scalar, name.starts_with('>')), code.starts_with('c')))
 }
 
-fn shape(header: &str) -> Result<Vec<u64>, InputError> {
+fn dimensions(header: &str) -> Result<Vec<u64>, InputError> {
     let tuple = entry(header, "shape").strip_prefix('(').and_then(|rest| rest.split_once(')'));
     let lengths = |(tuple, _): (&str, _)| {
         tuple.split_terminator(',').map(|len| len.trim_end_matches('L').parse().ok()).collect()
     };
     tuple.and_then(lengths).ok_or_else(|| InputError::new("the header has no valid shape"))
-}
-
-/// Interleaves planes of equal length that are stored one after another.
-struct Planes {
-    reader: Box<dyn Stored>,
-    start: u64,
-    len: u64,
-    planes: usize,
-    element_bytes: usize,
-    /// The offset in the interleaved stream.
-    position: u64,
-}
-
-impl Planes {
-    fn new(
-        mut reader: Box<dyn Stored>,
-        len: u64,
-        planes: usize,
-        element_bytes: usize,
-    ) -> io::Result<Self> {
-        let start = reader.stream_position()?;
-        Ok(Self { reader, start, len, planes, element_bytes, position: 0 })
-    }
-}
-
-impl Read for Planes {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let size = self.element_bytes;
-        let row_bytes = self.planes * size;
-        let first = self.position / row_bytes as u64;
-        let skipped = (self.position % row_bytes as u64) as usize;
-        let rows = (skipped + buffer.len().min(1 << 18)).div_ceil(row_bytes);
-        let rows = self.len.saturating_sub(first).min(rows as u64) as usize;
-        let (mut plane, mut joined) = (vec![0; rows * size], vec![0; rows * row_bytes]);
-        for index in 0..self.planes {
-            let offset = (index as u64 * self.len + first) * size as u64;
-            self.reader.seek(SeekFrom::Start(self.start + offset))?;
-            self.reader.read_exact(&mut plane)?;
-            for (row, element) in joined.chunks_mut(row_bytes).zip(plane.chunks(size)) {
-                row[index * size..][..size].copy_from_slice(element);
-            }
-        }
-        let count = joined.get(skipped..).unwrap_or_default().read(buffer)?;
-        self.position += count as u64;
-        Ok(count)
-    }
-}
-
-impl Seek for Planes {
-    fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
-        let SeekFrom::Current(step) = to else { return Err(io::ErrorKind::Unsupported.into()) };
-        self.position = self.position.saturating_add_signed(step);
-        Ok(self.position)
-    }
 }

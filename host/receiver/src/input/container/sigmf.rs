@@ -5,10 +5,10 @@ use std::path::{Path, PathBuf};
 
 use super::metadata::Metadata;
 use super::sniff::Kind;
-use super::{Container, kind_of};
-use crate::input::InputError;
+use super::{Container, collection, kind_of};
 use crate::input::bytes::Bytes;
 use crate::input::error::refuse;
+use crate::input::{InputError, InputOptions};
 
 pub(super) const META: &str = "sigmf-meta";
 pub(super) const DATA: &str = "sigmf-data";
@@ -33,24 +33,46 @@ pub(super) fn metadata_path(path: &Path) -> Option<PathBuf> {
     (beside.is_file() && (has_extension(path, DATA) || names_it())).then_some(beside)
 }
 
+/// Opens the collection at `path`, or its recording called `wanted`.
+pub(super) fn open_collection(
+    path: &Path,
+    wanted: Option<&Path>,
+    options: &InputOptions,
+) -> Result<Container, InputError> {
+    collection::open(Bytes::open(path)?, wanted, options, |name| {
+        let beside = path.with_file_name(format!("{}.{META}", name.display()));
+        let unpacked = || metadata_path(&path.with_file_name(name)).filter(|_| !beside.is_file());
+        open(unpacked().as_ref().unwrap_or(&beside), options)
+    })
+}
+
 /// Opens the recording whose metadata is at `path`.
-pub(super) fn open(path: &Path) -> Result<Container, InputError> {
+pub(super) fn open(path: &Path, options: &InputOptions) -> Result<Container, InputError> {
     let metadata = read(path).map_err(|error| error.in_file(path.display()))?;
     let dataset = dataset_path(path, &metadata);
+    if !dataset.exists() {
+        metadata.refuse_if_metadata_only().map_err(|error| error.in_file(path.display()))?;
+    }
     let bytes =
         Bytes::open(&dataset).map_err(|e| InputError::from(e).in_file(dataset.display()))?;
     let mut container = metadata.describe(bytes).map_err(|error| error.in_file(path.display()))?;
-    check_dataset(&mut container).map_err(|error| error.in_file(dataset.display()))?;
+    if options.skip_bytes == 0 {
+        check_dataset(&mut container).map_err(|error| error.in_file(dataset.display()))?;
+    }
     Ok(container)
 }
 
 /// Refuses a dataset that plainly holds no samples. A declared header may look like anything.
 fn check_dataset(container: &mut Container) -> Result<(), InputError> {
     let has_header = container.segments.iter().any(|segment| segment.header_bytes > 0);
-    if !has_header && !container.is_live && kind_of(&mut container.bytes)? == Kind::Text {
-        refuse!("this is not IQ data: it is text");
+    if has_header || container.is_live {
+        return Ok(());
     }
-    Ok(())
+    match kind_of(&mut container.bytes)? {
+        Kind::Text => refuse!("this is not IQ data: it is text"),
+        Kind::Mat => refuse!("this is a MAT-file, and not the bare samples that SigMF describes"),
+        _ => Ok(()),
+    }
 }
 
 /// Where the samples of the metadata file at `path` are.

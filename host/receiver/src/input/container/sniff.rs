@@ -10,7 +10,7 @@ pub(in crate::input) const HEAD_BYTES: usize = 4096;
 const UNPACK: &str = "compressed; unpack it first";
 
 /// Signatures long enough that samples do not begin with one by chance.
-const FOREIGN: [(&[u8], &str); 21] = [
+const FOREIGN: [(&[u8], &str); 20] = [
     (b"\x89PNG", "a PNG image"),
     (b"\xff\xd8\xff\xe0", "a JPEG image"),
     (b"\xff\xd8\xff\xe1", "a JPEG image"),
@@ -25,7 +25,6 @@ const FOREIGN: [(&[u8], &str); 21] = [
     (b"\x28\xb5\x2f\xfd", UNPACK),
     (b"7z\xbc\xaf", UNPACK),
     (b"PK\x03\x04", "a zip archive or a workbook; unpack it, or save it as CSV"),
-    (b"MATLAB ", "a MAT-file; save the waveform with writematrix, or with fwrite as .cf32"),
     (b"\x89HDF", "an HDF5 file; export its samples as .npy or .cf32"),
     (b"fLaC", "a FLAC file; convert it to WAV"),
     (b"\xd4\xc3\xb2\xa1", "a packet capture"),
@@ -38,6 +37,7 @@ const FOREIGN: [(&[u8], &str); 21] = [
 pub(in crate::input) enum Kind {
     Wav,
     Npy,
+    Mat,
     Tar,
     Text,
     /// Nothing known, so presumably samples.
@@ -54,6 +54,8 @@ pub(in crate::input) fn kind(head: &[u8]) -> Result<Kind, InputError> {
         Kind::Wav
     } else if has(0, b"\x93NUMPY") {
         Kind::Npy
+    } else if has(0, b"MATLAB ") && has(10, b" MAT-file") {
+        Kind::Mat
     } else if has(257, b"ustar") {
         Kind::Tar
     } else if is_text(head) {
@@ -72,7 +74,7 @@ fn is_text(head: &[u8]) -> bool {
         Encoding::Utf16 { big_endian } => utf16_units(body, big_endian).collect(),
     };
     let is_control = |code: &u16| matches!(code, 0..9 | 14..26 | 28..32 | 127);
-    let is_space = |code: &u16| matches!(code, 9 | 10 | 13 | 32 | 44);
+    let is_space = |code: &u16| matches!(code, 9 | 10 | 13 | 32 | 44 | 59);
     let is_utf8 = str::from_utf8(body).err().is_none_or(|error| error.error_len().is_none());
     let is_mostly_ascii = codes.iter().filter(|&&code| code < 128).count() * 10 >= codes.len() * 9;
     !codes.iter().any(is_control)

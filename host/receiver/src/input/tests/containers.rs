@@ -21,11 +21,6 @@ fn npy(descr: &str, fortran: &str, shape: &str, data: &[u8]) -> Vec<u8> {
     [b"\x93NUMPY\x01\0", &(header.len() as u16).to_le_bytes()[..], header.as_bytes(), data].concat()
 }
 
-fn table(header: &str, row: impl Fn(usize, f32, f32) -> String) -> String {
-    let rows = ramp(300).into_iter().enumerate().map(|(n, sample)| row(n, sample.re, sample.im));
-    header.to_owned() + &rows.collect::<String>()
-}
-
 #[test]
 fn an_extension_gives_the_type() {
     for (names, datatype) in [
@@ -106,48 +101,6 @@ fn npy_arrays_of_every_layout_give_their_samples() {
 }
 
 #[test]
-fn text_in_every_dialect_gives_its_samples() {
-    let plain = table("I,Q\r\n", |_, i, q| format!("{i},{q}\r\n"));
-    let utf16: Vec<u8> =
-        format!("\u{feff}{plain}").encode_utf16().flat_map(u16::to_be_bytes).collect();
-    assert_eq!(samples_of(open_file("a.csv", utf16)), ramp(300));
-    for text in [
-        plain,
-        table("\u{feff}", |_, i, q| format!("{i}, {q}\r")),
-        table("# made by hand\nXDelta,5.2e-7\n\n", |_, i, q| format!("  {i:e}   {q:+.3}\n")),
-        table("I;Q\n", |_, i, q| format!("{i:.1};{q:.1}\n;\n").replace('.', ",")),
-        table("", |_, i, q| format!("\"{i:.1}\",\"{q:.1}\"\n").replace('.', ",")),
-        table("", |_, i, q| format!("({i}, {q})\n")),
-        table("", |_, i, q| format!("({}),{q}\n", -i)),
-        table(",0,1\n", |n, i, q| format!("{n},{i},{q}\n")),
-        table("time\tI\tQ\n", |n, i, q| format!("{}\t{i}\t{q}\n", n as f64 / RATE_HZ)),
-        table("", |_, i, q| format!("{i}{q:+}i\n")),
-        table("", |_, i, q| format!(" ({i}0e-1+{q}0e-1j)\n")),
-        table("", |n, i, q| format!("{i}, {q}{}", [", ", "\n"][n % 2])),
-    ] {
-        let drained = drain(open_file("a.txt", &text).unwrap(), 77).unwrap();
-        assert_eq!((drained.samples, drained.warnings.as_str()), (ramp(300), ""), "{text}");
-    }
-}
-
-#[test]
-fn text_with_a_bad_row_names_it_unless_it_is_the_last() {
-    let text = table("I,Q\r\n", |_, i, q| format!("{i},{q}\r\n"));
-    assert_refused(
-        open_file("a.csv", format!("{text}3,x\n{text}")),
-        "a.csv: line 302 (\"3,x\") is not a row",
-    );
-    let drained = drain(open_file("a.csv", format!("{text}NaN,0\n-1")).unwrap(), 300).unwrap();
-    assert_eq!(
-        drained.pieces[1],
-        Piece::Gap { first: 300, count: 1, cause: GapCause::InvalidSamples }
-    );
-    assert!(drained.warnings.contains("part of a sample"));
-    let mut source = open_file("a.csv", text.replacen("-128", "n/a", 1)).unwrap();
-    assert!(source.take_warnings()[0].contains("line 2 (\"n/a,127\") is taken for a header"));
-}
-
-#[test]
 fn what_is_not_iq_is_refused_with_its_cause() {
     let data = chunk("data", 4, &[0; 4]);
     for (content, cause) in [
@@ -156,7 +109,7 @@ fn what_is_not_iq_is_refused_with_its_cause() {
         (b"\x89PNG\r\n\x1a\n".into(), "a PNG image"),
         (b"\x1f\x8b\x08\0\0\0\0\0".into(), "unpack it"),
         ("Call me Ishmael. Some 2, 3 years ago,\n".repeat(200).into(), "it is text"),
-        ("1.5,".repeat(5000).into(), "line 1 is too long"),
+        ("no line end, ".repeat(5000).into(), "it is text other than"),
         ("1\n2\n3\n".into(), "columns of I and Q, as in line 2"),
         ("5,2,3\n4,5,6\n".into(), "3 columns"),
         ("1,234;56\n7;-2,001\n".into(), "decimals or thousands"),
@@ -173,4 +126,47 @@ fn what_is_not_iq_is_refused_with_its_cause() {
     let scratch = Scratch::new();
     assert_refused(Source::open(scratch.path("gone"), &with_rate()), "gone: no such file");
     assert_refused(Source::open(scratch.path(""), &with_rate()), "directory");
+}
+
+#[test]
+fn a_header_of_any_content_can_be_skipped() {
+    let file = [b"%PDF is how this begins", &ci16(&ramp(300))[..]].concat();
+    let skipping = |skip_bytes| InputOptions { skip_bytes, ..with_type(Datatype::CI16) };
+    let path = Scratch::new();
+    let open = |skip_bytes| Source::open(path.write("a.bin", &file), &skipping(skip_bytes));
+    assert_eq!(open(23).unwrap().info().samples, Some(300));
+    assert_eq!(samples_of(open(23)), ramp(300));
+    assert_eq!(
+        samples_of(Source::from_reader(Cursor::new(file.clone()), &skipping(23))),
+        ramp(300)
+    );
+    assert_refused(open(2000), "--skip-bytes is 2000, but it has only 1223 bytes");
+}
+
+#[test]
+fn recording_programs_give_the_rate_and_frequency_in_the_name() {
+    let scratch = Scratch::new();
+    let info = |name, content: &[u8]| {
+        Source::open(scratch.write(name, content), &InputOptions::default()).unwrap().info().clone()
+    };
+    for (name, datatype) in [
+        ("gqrx_20240229_120001_739000000_2400000_fc.raw", Datatype::CF32),
+        ("roof-gqrx_20240229_120001_739000000_2400000_fc (1).cs16", Datatype::CI16),
+    ] {
+        let found = info(name, &[0; 8]);
+        assert_eq!(
+            (found.centre_hz, found.rate_hz, found.datatype),
+            (Some(739e6), 2.4e6, datatype)
+        );
+    }
+    let file = wav("RIFF", &[wav_format(1, 2, 16), chunk("data", 4, &[0; 4])]);
+    for (name, centre_hz) in [
+        ("SDRSharp_20240229_120001Z_739000000Hz_IQ.wav", Some(739e6)),
+        ("SDRSharp_20240229_120001Z_1815000kHz_IQ.wav", Some(1815e6)),
+        ("12-00-01_739000000Hz.wav", Some(739e6)),
+        ("baseband_739000000Hz_12-00-01_29-02-2024.wav", Some(739e6)),
+        ("lte_30720000Hz.wav", None),
+    ] {
+        assert_eq!(info(name, &file).centre_hz, centre_hz, "{name}");
+    }
 }

@@ -2,8 +2,10 @@
 
 mod containers;
 mod diagnosis;
+mod mat;
 mod sigmf;
 mod streaming;
+mod text;
 
 use std::fs;
 use std::path::PathBuf;

@@ -163,7 +163,7 @@ fn bad_metadata_is_refused_with_its_cause() {
         (global(r#""core:num_channels": 0"#), "must be 1 to 64"),
         (global(r#""core:trailing_bytes": -1"#), "core:trailing_bytes is -1"),
         (global(r#""core:trailing_bytes": 1e6"#), "no samples"),
-        (global(r#""core:metadata_only": true"#), "metadata_only"),
+        (global(r#""core:metadata_only": true, "core:dataset": "x""#), "metadata_only is set"),
         (global(r#""core:dataset": "../x""#), "bare file name"),
         (global(r#""core:dataset": "x.bin""#), "x.bin: no such file"),
         (global(r#""core:extensions": [{"name": "zip", "optional": false}]"#), "extension \"zip\""),
@@ -173,7 +173,132 @@ fn bad_metadata_is_refused_with_its_cause() {
     ] {
         assert_refused(open_pair(json, &ci16(&ramp(300))), cause);
     }
+    // The second byte of this character in Shift JIS is a backslash.
+    assert_refused(open_pair(b"{\"a\": \"\x95\x5c!\"}", &[0; 4]), "save the file as UTF-8");
     assert_refused(open_pair(&plain, b""), "a.sigmf-data: it is empty");
     assert_refused(open_pair(&plain, b"Not found\n"), "a.sigmf-data: this is not IQ data");
     assert_refused(open_file("lone.sigmf-data", [0; 8]), ".sigmf-meta file is missing");
+}
+
+#[test]
+fn metadata_only_is_ignored_where_there_is_a_dataset() {
+    let json = metadata(r#", "core:metadata_only": true"#, "");
+    assert_eq!(samples_of(open_pair(json, &ci16(&ramp(300)))), ramp(300));
+}
+
+/// Each with its sample: times in seconds after noon on 2024-02-29, and retunes in megahertz.
+fn marks(drained: &Drained) -> Vec<(u64, f64)> {
+    let value = |change| match change {
+        Change::Time(time) => {
+            (time.duration_since(UNIX_EPOCH).unwrap().as_millis() as f64 - 1_709_208e6) / 1e3
+        }
+        Change::Retune { offset_hz } => offset_hz / 1e6,
+    };
+    let mark = |piece: &Piece| match *piece {
+        Piece::Mark(Mark { sample, change }) => Some((sample, value(change))),
+        _ => None,
+    };
+    drained.pieces.iter().filter_map(mark).collect()
+}
+
+#[test]
+fn each_capture_has_its_own_time_unless_that_is_too_vague() {
+    let times = [
+        "2024-02-29T12:00:00.5Z",
+        "2024-02-29T12:00:00.5Z",
+        "2024-02-29T12:00:01Z",
+        "2024-02-29 12:00:00.75",
+        "2024-02-29T14:00:00+0100",
+        "2024-02-29T11:00:00Z",
+        "2024-02-29",
+        "2024-02-30T12:00:00Z",
+    ];
+    let capture =
+        |(start, time)| format!(r#"{{"core:sample_start": {start}, "core:datetime": "{time}"}}"#);
+    let captures: Vec<_> = times.into_iter().enumerate().map(capture).collect();
+    let source = open_pair(metadata("", &captures.join(",")), &ci16(&ramp(9))).unwrap();
+    let drained = drain(source, 77).unwrap();
+    assert_eq!(marks(&drained), [(3, 0.75), (4, 3600.0), (5, -3600.0)]);
+    assert!(drained.warnings.ends_with(r#""2024-02-29" is not RFC 3339; ignored"#));
+
+    let late = metadata("", &capture((960_000, times[0])));
+    let start_time = open_pair(late, &ci16(&ramp(9))).unwrap().info().start_time;
+    assert_eq!(start_time, Some(UNIX_EPOCH + Duration::from_secs(1_709_208_000)));
+}
+
+fn collection(streams: &str) -> String {
+    format!(r#"{{"collection": {{"core:version": "1.2.0", "core:streams": [{streams}]}}}}"#)
+}
+
+#[test]
+fn simultaneous_recordings_of_a_collection_are_antennas() {
+    let (scratch, meta) = (Scratch::new(), metadata("", r#"{"core:frequency": 739e6}"#));
+    let antennas = [0, 1].map(|it| ramp(600).into_iter().skip(it).step_by(2).collect::<Vec<_>>());
+    let (json, data) = (
+        collection(r#"{"name": "a", "hash": "0"}, ["b", "0"]"#),
+        antennas.each_ref().map(|it| ci16(it)),
+    );
+    let members = [
+        ("all.sigmf-collection", json.as_bytes()),
+        ("a.sigmf-meta", meta.as_bytes()),
+        ("b.sigmf-meta", meta.as_bytes()),
+        ("a.sigmf-data", &data[0]),
+        ("b.sigmf-data", &data[1]),
+    ];
+    members.iter().for_each(|(name, content)| drop(scratch.write(name, content)));
+    scratch.write("all.sigmf", archive(&members));
+    let open = |name: &str| Source::open(scratch.path(name), &InputOptions::default());
+    for name in ["all.sigmf-collection", "all.sigmf"] {
+        let mut source = open(name).unwrap();
+        assert_eq!((source.info().channels, source.info().samples), (2, Some(300)));
+        source.skip_to(5).unwrap();
+        let drained = drain(source, 77).unwrap();
+        assert!(drained.samples == ramp(600)[10..] && drained.warnings.contains("as antennas"));
+        assert_eq!(samples_of(open(&format!("{name}/b"))), antennas[1]);
+    }
+    assert_refused(open("all.sigmf-collection/c"), "COLLECTION/NAME: a, b");
+}
+
+#[test]
+fn other_recordings_of_a_collection_follow_each_other() {
+    let (scratch, samples) = (Scratch::new(), ramp(300));
+    let capture = |mhz: u32, hour: u32| {
+        format!(r#""core:frequency": {mhz}e6, "core:datetime": "2024-02-29T{hour}:00:00Z""#)
+    };
+    let first = format!("{{{}}}", capture(739, 12));
+    scratch.write("a.sigmf-meta", metadata(r#", "core:trailing_bytes": 5"#, &first));
+    scratch.write("a.sigmf-data", [ci16(&samples[..100]), b"tail!".into()].concat());
+    let second = format!(
+        r#"{{{}, "core:header_bytes": 3, "core:global_index": 0}},
+        {{"core:sample_start": 50, "core:global_index": 60, "core:frequency": 816e6}}"#,
+        capture(806, 13)
+    );
+    scratch.write("b.sigmf-meta", metadata("", &second));
+    scratch.write("b.sigmf-data", [b"hey".into(), ci16(&samples[100..])].concat());
+    scratch.write("fast.sigmf-meta", metadata("", &first).replace("1.92e6", "3.84e6"));
+    scratch.write("fast.sigmf-data", ci16(&samples));
+    let open = |streams| {
+        Source::open(
+            scratch.write("x.sigmf-collection", collection(streams)),
+            &InputOptions::default(),
+        )
+    };
+
+    let both = r#"{"name": "a"}, {"name": "b"}"#;
+    let mut source = open(both).unwrap();
+    assert_eq!((source.info().centre_hz, source.info().samples), (Some(739e6), Some(310)));
+    source.skip_to(120).unwrap();
+    assert_eq!(samples_of(Ok(source)), samples[120..]);
+    let drained = drain(open(both).unwrap(), 77).unwrap();
+    assert_eq!(marks(&drained), [(100, 67.0), (100, 3600.0), (160, 77.0)]);
+    assert_eq!(drained.samples, samples);
+
+    for (streams, cause) in [
+        (r#"{"name": "a"}, {"name": "fast"}"#, "differ in rate"),
+        (r#"{"name": "gone"}"#, "gone.sigmf-meta: no such file"),
+        (r#"{"name": "../a"}"#, "names no recording"),
+        ("", "lists no recording"),
+    ] {
+        assert_refused(open(streams), cause);
+    }
 }

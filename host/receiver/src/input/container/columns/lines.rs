@@ -1,19 +1,24 @@
 //! The lines of a long text, in any encoding and with any line ends.
 
-use std::{fmt, io, mem};
+use std::io::{self, BufRead};
+use std::{fmt, mem};
 
 use crate::input::bytes::Bytes;
 use crate::input::error::excerpt;
-use crate::text::{Encoding, utf16_units};
+use crate::text::Utf8Reader;
 
-const MAX_LINE_BYTES: usize = 4096;
-const CHUNK_BYTES: usize = 1 << 16;
+/// A longer line comes in pieces of about this length.
+pub(super) const PIECE_BYTES: usize = 4096;
 
-/// A line that is neither blank nor a comment.
+/// A line that is neither blank nor a comment, without the syntax of an array around its numbers.
 pub(super) struct Line {
     /// Counted from 1.
-    number: u64,
+    pub(super) number: u64,
     pub(super) text: String,
+    /// Whether it began with `name = [`.
+    pub(super) begins_array: bool,
+    /// Whether `text` is only the first piece; [`Lines::extend`] adds the next.
+    pub(super) goes_on: bool,
 }
 
 impl fmt::Display for Line {
@@ -23,59 +28,88 @@ impl fmt::Display for Line {
 }
 
 pub(super) struct Lines {
-    bytes: Bytes,
-    encoding: Encoding,
-    /// The latest chunk as UTF-8, which is used up to `start`.
-    chunk: Vec<u8>,
-    start: usize,
+    reader: Utf8Reader<Bytes>,
     number: u64,
     follows_return: bool,
+    is_within_line: bool,
 }
 
 impl Lines {
-    pub(super) fn new(mut bytes: Bytes) -> io::Result<Self> {
-        let (encoding, mark) = Encoding::detect(&bytes.peek(4)?);
-        bytes.skip(mark as u64)?;
-        Ok(Self { bytes, encoding, chunk: Vec::new(), start: 0, number: 0, follows_return: false })
+    pub(super) fn new(bytes: Bytes) -> Self {
+        let reader = Utf8Reader::new(bytes);
+        Self { reader, number: 0, follows_return: false, is_within_line: false }
     }
 
-    /// The next line of any kind, without its end.
-    fn next_raw(&mut self) -> io::Result<Option<Vec<u8>>> {
-        self.number += 1;
-        let mut line = Vec::new();
-        while self.start < self.chunk.len() || self.refill()? {
-            let rest = &self.chunk[self.start..];
-            if mem::take(&mut self.follows_return) && rest[0] == b'\n' {
-                self.start += 1;
-                continue;
+    /// Adds the next piece to the latest `line`.
+    pub(super) fn extend(&mut self, line: &mut Line) -> io::Result<()> {
+        let piece = self.piece()?;
+        let piece = String::from_utf8_lossy(&piece);
+        match piece.is_ascii() {
+            true => line.text += &piece,
+            false => {
+                line.text += &piece.replace('\u{2212}', "-").replace(['\u{feff}', '\u{200b}'], "")
             }
-            let len = rest.iter().take_while(|byte| !matches!(byte, b'\n' | b'\r')).count();
-            line.extend_from_slice(&rest[..len]);
-            self.start += len + 1;
-            if line.len() > MAX_LINE_BYTES {
-                return Err(io::Error::other(format!(
-                    "this is not IQ data: it is text, but line {} is too long for one sample",
-                    self.number
-                )));
+        }
+        line.goes_on = self.is_within_line;
+        if !line.goes_on {
+            line.text.truncate(without_closing(&line.text).len());
+        }
+        Ok(())
+    }
+
+    fn next_line(&mut self) -> io::Result<Option<Line>> {
+        loop {
+            while self.is_within_line {
+                self.piece()?;
             }
-            if let Some(&end) = rest.get(len) {
-                self.follows_return = end == b'\r';
+            if self.reader.fill_buf()?.is_empty() {
+                return Ok(None);
+            }
+            self.number += 1;
+            let mut line = Line {
+                number: self.number,
+                text: String::new(),
+                begins_array: false,
+                goes_on: false,
+            };
+            self.extend(&mut line)?;
+            if let Some(len) = opening_len(&line.text) {
+                line.text.drain(..len);
+                line.begins_array = true;
+            }
+            // Spreadsheets save an empty row as its separators.
+            let content =
+                line.text.trim_start_matches(|c: char| c.is_whitespace() || ",;|\"[".contains(c));
+            if line.begins_array || (!content.is_empty() && !content.starts_with(['#', '%'])) {
                 return Ok(Some(line));
             }
         }
-        Ok((!line.is_empty()).then_some(line))
     }
 
-    fn refill(&mut self) -> io::Result<bool> {
-        self.chunk.resize(CHUNK_BYTES, 0);
-        let filled = self.bytes.fill(&mut self.chunk)?;
-        self.chunk.truncate(filled);
-        if let Encoding::Utf16 { big_endian } = self.encoding {
-            let units: Vec<u16> = utf16_units(&self.chunk, big_endian).collect();
-            self.chunk = String::from_utf16_lossy(&units).into_bytes();
+    /// The bytes up to the end of the line, or up to the limit and the end of a character.
+    fn piece(&mut self) -> io::Result<Vec<u8>> {
+        let mut piece = Vec::new();
+        loop {
+            let rest = self.reader.fill_buf()?;
+            if mem::take(&mut self.follows_return) && rest.first() == Some(&b'\n') {
+                self.reader.consume(1);
+                continue;
+            }
+            let belongs = |&(index, byte): &(usize, &u8)| {
+                let limit = PIECE_BYTES + if byte & 0xC0 == 0x80 { 3 } else { 0 };
+                !matches!(byte, b'\n' | b'\r') && piece.len() + index < limit
+            };
+            let len = rest.iter().enumerate().take_while(belongs).count();
+            piece.extend_from_slice(&rest[..len]);
+            let (next, has_ended) = (rest.get(len).copied(), rest.is_empty());
+            let ends_line = matches!(next, Some(b'\n' | b'\r'));
+            self.reader.consume(len + usize::from(ends_line));
+            if next.is_some() || has_ended {
+                self.follows_return = next == Some(b'\r');
+                self.is_within_line = !ends_line && !has_ended;
+                return Ok(piece);
+            }
         }
-        self.start = 0;
-        Ok(!self.chunk.is_empty())
     }
 }
 
@@ -83,21 +117,22 @@ impl Iterator for Lines {
     type Item = io::Result<Line>;
 
     fn next(&mut self) -> Option<Self::Item> {
-        loop {
-            let raw = match self.next_raw().transpose()? {
-                Ok(raw) => raw,
-                Err(error) => return Some(Err(error)),
-            };
-            let mut text = String::from_utf8_lossy(&raw).into_owned();
-            if !text.is_ascii() {
-                text = text.replace('\u{2212}', "-").replace(['\u{feff}', '\u{200b}'], "");
-            }
-            // Spreadsheets save an empty row as its separators, and DOS ends a file with Ctrl-Z.
-            let content =
-                text.trim_start_matches(|c: char| c.is_whitespace() || ",;|\"\x1a".contains(c));
-            if !content.is_empty() && !content.starts_with(['#', '%']) {
-                return Some(Ok(Line { number: self.number, text }));
-            }
-        }
+        self.next_line().transpose()
     }
+}
+
+/// The length of MATLAB's `name = [` or NumPy's `array([` at the start.
+fn opening_len(text: &str) -> Option<usize> {
+    let (before, _) = text.split_once('[')?;
+    let is_opening = before.trim_start().starts_with(char::is_alphabetic)
+        && before.trim_end().ends_with(['=', '('])
+        && before.chars().all(|c| c.is_alphanumeric() || "_. =(".contains(c));
+    is_opening.then_some(before.len() + 1)
+}
+
+/// Without MATLAB's `];`, `].';` or `...` at the end, or the Ctrl-Z with which DOS ends a file.
+fn without_closing(text: &str) -> &str {
+    let text = text.trim_end_matches(|c: char| c.is_whitespace() || matches!(c, ';' | '\x1a'));
+    let text = text.strip_suffix("...").unwrap_or(text);
+    text.trim_end_matches(['.', '\'', ')']).strip_suffix(']').unwrap_or(text)
 }

@@ -1,15 +1,16 @@
-//! Samples as text, a line each: CSV and its relatives.
+//! Samples as text: CSV and its relatives, with a sample a line or all in one row.
 
 mod dialect;
 mod lines;
+mod number;
+mod row_vector;
 
-use std::collections::VecDeque;
-use std::io::{self, Read};
+use std::io;
 
-use super::Container;
+use super::joined::FileParts;
+use super::{Container, converted};
+use crate::input::InputError;
 use crate::input::bytes::Bytes;
-use crate::input::datatype::Scalar;
-use crate::input::{Datatype, InputError};
 use dialect::Dialect;
 use lines::{Line, Lines};
 
@@ -17,59 +18,55 @@ use lines::{Line, Lines};
 const FIRST_LINES: usize = 256;
 
 pub(super) fn open(bytes: Bytes) -> Result<Container, InputError> {
-    let is_live = bytes.remaining().is_none();
-    let mut lines = Lines::new(bytes)?;
-    let mut first_lines: Vec<Line> = lines.by_ref().take(FIRST_LINES).collect::<Result<_, _>>()?;
+    if bytes.remaining().is_none() {
+        return Ok(Container { is_live: true, ..open_lines(Lines::new(bytes), None)? });
+    }
+    let file = FileParts::new(bytes)?.ok_or_else(|| InputError::new("it cannot be read"))?;
+    open_lines(Lines::new(file.part(0..file.len())), Some(&file))
+}
+
+fn open_lines(mut lines: Lines, file: Option<&FileParts>) -> Result<Container, InputError> {
+    let mut first_lines = Vec::new();
+    while first_lines.len() < FIRST_LINES
+        && let Some(line) = lines.next().transpose()?
+    {
+        if row_vector::begins(&line) {
+            return row_vector::open(line, lines, file);
+        }
+        // All before an array is a header.
+        if line.begins_array {
+            first_lines.clear();
+        }
+        first_lines.extend(Some(line).filter(|line| !line.text.trim().is_empty()));
+    }
     let (dialect, header_lines) = Dialect::learn(&first_lines)?;
     let doubtful = first_lines.drain(..header_lines).next_back();
     let doubtful = doubtful.filter(|line| dialect.is_partly_numeric(&line.text));
-    let rows = Rows {
-        lines: Box::new(first_lines.into_iter().map(Ok).chain(lines)),
-        dialect,
-        values: Vec::new(),
-        parsed: VecDeque::new(),
-    };
+    let bytes = rows(dialect, first_lines, lines);
     Ok(Container {
-        is_live,
-        is_text: true,
         warnings: doubtful.iter().map(|line| format!("{line} is taken for a header")).collect(),
-        datatype: Some(Datatype::new(Scalar::F64, false)),
-        channels: Some(dialect.channels()),
-        ..Container::new(Bytes::sequential(rows))
+        ..converted::container(bytes, Some(dialect.channels()))
     })
 }
 
-/// Turns lines into `cf64_le` samples.
-struct Rows {
-    lines: Box<dyn Iterator<Item = io::Result<Line>> + Send>,
-    dialect: Dialect,
-    values: Vec<f64>,
-    parsed: VecDeque<u8>,
-}
-
-impl Rows {
-    fn parse(&mut self, line: &Line) -> io::Result<()> {
-        if let Some(values) = self.dialect.samples(&line.text, &mut self.values) {
-            values.iter().for_each(|value| self.parsed.extend(value.to_le_bytes()));
-        } else if self.lines.next().is_none() {
-            // The last line was cut. One stray byte has it reported like any part of a sample.
-            self.parsed.push_back(0);
-        } else {
-            return Err(io::Error::other(format!(
-                "{line} is not a row of numbers like the others"
-            )));
+fn rows(dialect: Dialect, first_lines: Vec<Line>, rest: Lines) -> Bytes {
+    let first = first_lines.first().map(|line| line.number);
+    let (mut lines, mut scratch) = (first_lines.into_iter().map(Ok).chain(rest), Vec::new());
+    converted::bytes(move |values| {
+        let Some(line) = lines.next().transpose()? else { return Ok(false) };
+        if line.begins_array && Some(line.number) != first {
+            let number = line.number;
+            return Err(io::Error::other(format!("line {number} begins a second array")));
         }
-        Ok(())
-    }
-}
-
-impl Read for Rows {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        while self.parsed.len() < buffer.len().min(1 << 14)
-            && let Some(line) = self.lines.next()
-        {
-            self.parse(&line?)?;
+        match dialect.samples(&line.text, &mut scratch) {
+            Some(samples) => values.extend(samples),
+            // The last line was cut. One stray value has it reported like any part of a sample.
+            None if lines.next().is_none() => values.push(0.0),
+            None => {
+                let fault = format!("{line} is not a row of numbers like the others");
+                return Err(io::Error::other(fault));
+            }
         }
-        self.parsed.read(buffer)
-    }
+        Ok(true)
+    })
 }
