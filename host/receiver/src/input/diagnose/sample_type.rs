@@ -29,35 +29,60 @@ pub(super) fn likely(stated: Datatype, bytes: &[u8]) -> Option<Datatype> {
         [stated].into_iter().chain(others).partition(|datatype| datatype.scalar.is_float());
 
     let fits = floats.into_iter().filter_map(|float| Some((float_misfit(&values(float))?, float)));
-    fits.min_by_key(|&(misfit, _)| misfit).map(|(_, float)| float).or_else(|| {
-        let costs = integers.into_iter().map(|datatype| {
-            let cost = gaussian_bits(&values(datatype)) / datatype.scalar.bytes() as f64;
-            (datatype, if datatype == stated { cost - MARGIN_BITS } else { cost })
-        });
-        let (best, cost) = costs.min_by(|a, b| a.1.total_cmp(&b.1))?;
-        // A type that saves nothing on the bytes themselves is no fit.
-        if cost < 8.0 - MARGIN_BITS {
-            Some(best)
-        } else {
-            (!stated.scalar.is_float() && !is_even(&bytes)).then_some(stated)
-        }
-    })
+    let as_stated =
+        || (stated.scalar.is_float() && are_ordinary_floats(&values(stated))).then_some(stated);
+    fits.min_by_key(|&(misfit, _)| misfit).map(|(_, float)| float).or_else(as_stated).or_else(
+        || {
+            let costs = integers.into_iter().map(|datatype| {
+                let cost = gaussian_bits(&values(datatype)) / datatype.scalar.bytes() as f64;
+                (datatype, if datatype == stated { cost - MARGIN_BITS } else { cost })
+            });
+            let (best, cost) = costs.min_by(|a, b| a.1.total_cmp(&b.1))?;
+            // A type that saves nothing on the bytes themselves is no fit.
+            if cost < 8.0 - MARGIN_BITS {
+                Some(best)
+            } else {
+                (!stated.scalar.is_float() && !is_even(&bytes)).then_some(stated)
+            }
+        },
+    )
 }
 
-/// Ranks readings as floats, best first; `None` unless I and Q both often come near their RMS
-/// value with either sign. Other bytes read as floats have their exponents all over the range.
+/// Ranks readings as floats, best first; `None` unless I and Q both often come near their median
+/// magnitude with either sign. Other bytes read as floats have their exponents all over the range.
+/// The median, unlike the power, holds for a signal that comes in bursts.
 fn float_misfit(values: &[f64]) -> Option<(u32, Reverse<usize>)> {
-    let peak = values.iter().fold(0.0, |peak: f64, value| peak.max(value.abs()));
-    let power: f64 = values.iter().map(|value| (value / peak).powi(2)).sum();
-    let level = peak * (power / values.len() as f64).sqrt() / 8.0;
+    let level = median_magnitude(values)?;
+    let near = level / 8.0..level * 8.0;
     let count_near = |(part, sign): (usize, f64)| {
-        values[part..].iter().step_by(2).filter(|&value| sign * value > level).count()
+        values[part..].iter().step_by(2).filter(|&value| near.contains(&(sign * value))).count()
     };
     let fewest = [(0, 1.0), (0, -1.0), (1, 1.0), (1, -1.0)].map(count_near).into_iter().min()?;
     // Floats that hold whole numbers pass in the other byte order too, but are tiny there.
     let oddness = level.log2().abs() as u32 / 64;
-    let tiny = values.iter().filter(|value| **value != 0.0 && value.abs() < level * 1e-19).count();
-    (fewest > values.len() / 40 && tiny < values.len() / 4).then_some((oddness, Reverse(fewest)))
+    let far = values.iter().filter(|value| is_far_from(level, **value)).count();
+    (fewest > values.len() / 40 && far < values.len() / 4).then_some((oddness, Reverse(fewest)))
+}
+
+/// Whether floats are of one ordinary size, as those of an offset or a one-sided signal are too.
+fn are_ordinary_floats(values: &[f64]) -> bool {
+    median_magnitude(values).is_some_and(|level| {
+        let far = values.iter().filter(|value| is_far_from(level, **value)).count();
+        (1e-12..1e12).contains(&level) && far < values.len() / 100
+    })
+}
+
+/// Of the values that are not zero.
+fn median_magnitude(values: &[f64]) -> Option<f64> {
+    let mut magnitudes: Vec<f64> =
+        values.iter().map(|it| it.abs()).filter(|&it| it > 0.0).collect();
+    let middle = magnitudes.len().checked_sub(1)? / 2;
+    Some(*magnitudes.select_nth_unstable_by(middle, f64::total_cmp).1)
+}
+
+/// Further than signal and silence lie apart, even in a simulation.
+fn is_far_from(level: f64, value: f64) -> bool {
+    value != 0.0 && !(1e-19..1e19).contains(&(value.abs() / level))
 }
 
 /// The bits that each integer takes in the best code for Gaussian values of their power. Low bits

@@ -8,33 +8,50 @@ use rustfft::FftPlanner;
 const MIN_LAG: usize = 64;
 const LAGS_TRIED: usize = 8;
 
-/// Steps that radios' rates are multiples of, the roundest first.
-const RATE_STEPS_HZ: [f64; 5] = [1.92e6, 1e6, 100e3, 256e3, 10e3];
+/// Steps that radios' rates are multiples of, the roundest first, each with its highest rate.
+const RATE_STEPS_HZ: [(f64, f64); 7] = [
+    (1.92e6, 500e6),
+    (1e6, 250e6),
+    (2.5e6, 500e6),
+    (100e3, 32e6),
+    (250e3, 32e6),
+    (960e3, 32e6),
+    (256e3, 10e6),
+];
+/// USRPs divide this by a whole number.
+const MASTER_CLOCK_HZ: f64 = 200e6;
+const MOST_DECIMATION: f64 = 30.0;
+/// The narrowest cell needs this.
+pub(super) const LEAST_RATE_HZ: f64 = 1.1e6;
 
 /// Symbols folded together; over more, a cheap clock would smear the prefix.
 const SYMBOLS: usize = 280;
 const BINS: usize = 56;
 const PREFIX_BINS: usize = 4;
+/// Symbols are folded in turn into this many sums, which must all show the prefix.
+const GROUPS: usize = 4;
 
 /// How far the prefix must stand above the median of the symbol. Noise gives about 2.
 const MIN_CONTRAST: f32 = 9.0;
 
-/// The rate at which `samples` have LTE's symbols, if any does.
+/// The rate at which `samples` have LTE's symbols: the stated one, half of that, or a usual one.
 pub(super) fn likely(samples: &[Complex32], stated_hz: f64) -> Option<f64> {
-    let mean = samples.iter().sum::<Complex32>() / samples.len() as f32;
-    let samples: Vec<_> = samples.iter().map(|sample| sample - mean).collect();
-    let mut rates = vec![stated_hz];
-    for lag in repeating_lags(&samples) {
-        let rate_hz = lag as f64 * SUBCARRIER_HZ;
-        let tolerance = (0.75 * SUBCARRIER_HZ).max(rate_hz / 500.0);
-        let rounded = RATE_STEPS_HZ.map(|step| (rate_hz / step).round() * step);
-        rates.extend(rounded.into_iter().filter(|hz| (hz - rate_hz).abs() <= tolerance));
-        rates.push(rate_hz);
-    }
-    let fit = |hz: f64| Some((hz, prefix_strength(&samples, hz / SUBCARRIER_HZ)?));
-    let fits: Vec<_> = rates.into_iter().filter_map(fit).collect();
+    let measured = repeating_lags(samples).into_iter().map(|lag| lag as f64 * SUBCARRIER_HZ);
+    let rates = [stated_hz, stated_hz / 2.0].into_iter().chain(measured.flat_map(usual_rates_near));
+    let fit = |hz: f64| Some((hz, prefix_strength(samples, hz / SUBCARRIER_HZ)?));
+    let fits: Vec<_> = rates.filter_map(fit).collect();
     let best = fits.iter().map(|&(_, strength)| strength).fold(0.0, f32::max);
     fits.into_iter().find(|&(_, strength)| strength >= 0.9 * best).map(|(hz, _)| hz)
+}
+
+/// The rates of radios that a measured `rate_hz` could be.
+fn usual_rates_near(rate_hz: f64) -> impl Iterator<Item = f64> {
+    let tolerance = (0.75 * SUBCARRIER_HZ).max(rate_hz / 500.0);
+    let steps = RATE_STEPS_HZ.into_iter().filter(move |&(_, highest)| rate_hz <= highest);
+    let decimation = (MASTER_CLOCK_HZ / rate_hz).round().clamp(1.0, MOST_DECIMATION);
+    let rates = steps.map(move |(step, _)| (rate_hz / step).round() * step);
+    let rates = rates.chain([MASTER_CLOCK_HZ / decimation]);
+    rates.filter(move |&hz| (hz - rate_hz).abs() <= tolerance && hz >= LEAST_RATE_HZ)
 }
 
 /// The highest peaks of the autocorrelation.
@@ -67,15 +84,25 @@ fn prefix_strength(samples: &[Complex32], lag: f64) -> Option<f32> {
     [14.0, 12.0].into_iter().find_map(|symbols_per_subframe| {
         let period = lag * 15.0 / symbols_per_subframe;
         let count = delayed.len().min(SYMBOLS * period as usize);
-        let mut bins = [Complex32::ZERO; BINS];
+        let mut bins = [Complex32::ZERO; GROUPS * BINS];
         for (index, (early, late)) in samples.iter().zip(&delayed[..count]).enumerate() {
-            bins[(index as f64 * (BINS as f64 / period)) as usize % BINS] += early * late.conj();
+            bins[(index as f64 * (BINS as f64 / period)) as usize % bins.len()] +=
+                early * late.conj();
         }
-        let window = |first| (0..PREFIX_BINS).map(|i| bins[(first + i) % BINS]).sum::<Complex32>();
-        let mut strengths: [f32; BINS] = std::array::from_fn(|first| window(first).norm());
-        strengths.sort_by(f32::total_cmp);
-        let (peak, median) = (strengths[BINS - 1], strengths[BINS / 2]);
-        let is_clear = count as f64 > 8.0 * period && median > 0.0 && peak > MIN_CONTRAST * median;
+        let window = |first: usize| -> Complex32 {
+            (first..first + PREFIX_BINS).map(|bin| bins[bin % bins.len()]).sum()
+        };
+        let groups = |first: usize| (0..GROUPS).map(move |group| window(first + group * BINS));
+        let mut sums: [(usize, Complex32); BINS] =
+            std::array::from_fn(|first| (first, groups(first).sum()));
+        sums.sort_by(|a, b| a.1.norm_sqr().total_cmp(&b.1.norm_sqr()));
+        let ((first, sum), median) = (sums[BINS - 1], sums[BINS / 2].1.norm());
+        let peak = sum.norm();
+        // A lone burst stands out at any lag, but only in its own group.
+        let recurs =
+            groups(first).all(|part| (part * sum.conj()).re > peak * peak / (4 * GROUPS) as f32);
+        let is_clear =
+            count as f64 > 8.0 * period && median > 0.0 && peak > MIN_CONTRAST * median && recurs;
         is_clear.then_some(peak / count as f32)
     })
 }
