@@ -5,6 +5,7 @@ import json
 import re
 import struct
 import tarfile
+import zlib
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -69,9 +70,31 @@ def npy(descr: str, shape: tuple[int, ...]) -> bytes:
     return b"\x93NUMPY\1\0" + struct.pack("<H", len(header)) + header + SAMPLES
 
 
+def mat(compressed: bool) -> bytes:
+    """A MAT-file with a structure of a complex array and its rate."""
+
+    def element(kind: int, data: bytes) -> bytes:
+        return struct.pack("<2I", kind, len(data)) + data + bytes(-len(data) % 8)
+
+    def matrix(name: bytes, flags: int, shape: tuple[int, int], content: bytes) -> bytes:
+        header = element(6, struct.pack("<2I", flags, 0)) + element(5, struct.pack("<2i", *shape))
+        return element(14, header + element(1, name) + content)
+
+    samples = matrix(b"", 0x806, (12, 2), element(7, SAMPLES) + element(1, SAMPLES[:24]))
+    rate = matrix(b"", 6, (1, 1), element(9, struct.pack("<d", 1.92e6)))
+    names = element(5, struct.pack("<i", 4)) + element(1, b"iq\0\0fs\0\0")
+    variable = matrix(b"capture", 2, (1, 1), names + samples + rate)
+    if compressed:
+        packed = zlib.compress(variable)
+        variable = struct.pack("<2I", 15, len(packed)) + packed
+    return b"MATLAB 5.0 MAT-file".ljust(124) + b"\0\1IM" + variable
+
+
 def seeds() -> dict[str, list[bytes]]:
     """The inputs of each target."""
     tables = ["I,Q\n1,-2\n3e1,nan\n", "0;1,5;2\r\n1;-3;4\r\n", "# x\n(1+2j)\n3-4i\n"]
+    tables += ["v = [1 + j*(-2)\n3 + j*(4)\n];\n", '1,2,"a, b"\n3,4,\n']
+    rows = ["x = [" + "1 - 2i " * 600 + "];", ("I" + ",5,-3" * 900 + "\n") * 2]
     manual = "".join(page.read_text() for page in sorted(ROOT.glob("docs/*.md")))
     configs = [CONFIG, *re.findall(r"```toml\n(.*?)```", manual, re.DOTALL)]
     encodings = ["utf-8", "utf-16"]
@@ -86,10 +109,16 @@ def seeds() -> dict[str, list[bytes]]:
             wav(b"RF64", 3, 32),
             npy("<c8", (12,)),
             npy(">i2", (2, 24)),
+            mat(compressed=False),
+            mat(compressed=True),
+            *(row.encode() for row in rows),
             *(text.encode(code) for text in tables for code in encodings),
         ],
         "dci": [bytes([9, 8, index, 0, 0x46, 1, 0]) + bytes(20) for index in range(40)],
-        "metadata": [metadata(name).encode() for name in ["cf32_be", "ci16_le", "cu8"]],
+        "metadata": [
+            *(metadata(name).encode() for name in ["cf32_be", "ci16_le", "cu8"]),
+            b'{"collection": {"core:streams": [{"name": "a"}]}}',
+        ],
     }
 
 

@@ -1,4 +1,4 @@
-//! WAV, NumPy, text, tar and raw files.
+//! WAV, NumPy, MAT, text, tar and raw files.
 #![no_main]
 
 use goshawk_fuzz::{accepted, write};

@@ -219,6 +219,8 @@ goshawk.decode(sys.argv[1], rate=5.76e6, datatype="ci8")"""
         (None, {"pci": []}, package.InputError, "`pci` is empty"),
         (None, {"subframe": False}, TypeError, "`subframe`.*`subframes`"),
         (None, {"backend": "fpga", "device": "missing"}, package.DeviceError, "missing"),
+        ("soapy:driver=replay", {"earfcn": 1300}, package.DeviceError, "--features soapy"),
+        (None, {"skip_bytes": 10**9}, package.InputError, "`skip_bytes` is 1000000000"),
     ],
 )
 def test_what_is_refused_is_named(demo, source, options, error, cause):

@@ -12,6 +12,7 @@ mod input_args;
 mod monitor;
 mod output;
 mod plan;
+mod radio;
 mod report;
 mod search_args;
 mod stats;

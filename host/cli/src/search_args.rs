@@ -62,7 +62,7 @@ impl SearchArgs {
 
 /// Reads `--carrier` as an offset if it can be one, and else as a frequency.
 fn offset_hz(carrier_hz: f64, input: &StreamInfo) -> anyhow::Result<f64> {
-    let (mhz, half_mhz) = (carrier_hz / 1e6, input.rate_hz / 2e6);
+    let (mhz, half_mhz) = (carrier_hz / 1e6, input.rate_hz.round() / 2e6);
     match input.centre_hz {
         _ if mhz.abs() <= half_mhz => Ok(carrier_hz),
         Some(centre_hz) if (mhz - centre_hz / 1e6).abs() <= half_mhz => Ok(carrier_hz - centre_hz),

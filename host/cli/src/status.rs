@@ -1,9 +1,13 @@
 //! Exit statuses.
 
+use std::error::Error;
 use std::io;
 use std::process::ExitCode;
 
 use goshawk_engine::EngineError;
+use goshawk_receiver::InputError;
+
+use crate::radio::RadioFailure;
 
 /// How a command ended.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -24,12 +28,18 @@ impl Status {
         if error.downcast_ref().is_some_and(closed_pipe) {
             // The reader of standard output, such as `head`, has all that it wants.
             Self::Done
-        } else if error.chain().any(|cause| cause.is::<EngineError>()) {
+        } else if error.chain().any(is_of_a_device) {
             Self::DeviceFailure
         } else {
             Self::BadInput
         }
     }
+}
+
+fn is_of_a_device(cause: &(dyn Error + 'static)) -> bool {
+    cause.is::<EngineError>()
+        || cause.is::<RadioFailure>()
+        || cause.downcast_ref().is_some_and(InputError::is_radio_failure)
 }
 
 impl From<Status> for ExitCode {

@@ -1,5 +1,7 @@
 //! Operating bands and downlink channel numbers (36.101 5.7.3).
 
+use std::ops::Range;
+
 use crate::{Bandwidth, Duplex, SUBCARRIER_HZ};
 
 /// Carriers are centred on multiples of this (36.101 5.7.2).
@@ -35,6 +37,20 @@ pub fn channels(
         let fits = steps >= half_width && steps.saturating_add(half_width) <= last + 1 - first;
         fits.then(|| Channel { band, earfcn: first + steps })
     })
+}
+
+/// The centre frequency of the downlink carrier with this channel number.
+pub fn centre_hz(earfcn: u32) -> Option<f64> {
+    let mut bands = FDD_BANDS.iter().chain(TDD_BANDS);
+    let &(_, lowest, first, _) =
+        bands.find(|&&(.., first, last)| (first..=last).contains(&earfcn))?;
+    Some(f64::from(lowest + earfcn - first) * RASTER_HZ)
+}
+
+/// The frequencies of a band's downlink.
+pub fn downlink_hz(band: u16) -> Option<Range<f64>> {
+    let &(_, lowest, first, last) = FDD_BANDS.iter().chain(TDD_BANDS).find(|row| row.0 == band)?;
+    Some(f64::from(lowest) * RASTER_HZ..f64::from(lowest + last + 1 - first) * RASTER_HZ)
 }
 
 /// A row of Table 5.7.3-1: the band, `F_DL_low` in raster steps, and the range of `N_DL`.
@@ -99,6 +115,14 @@ mod tests {
         for mhz in [-5.0, 0.0, 1e12, f64::NAN] {
             assert_eq!(found(mhz, Duplex::Fdd, Bandwidth::Prb6), []);
         }
+    }
+
+    #[test]
+    fn channel_numbers_and_bands_have_their_frequencies() {
+        let centres = [1300, 6200, 38_350, 5000].map(centre_hz);
+        assert_eq!(centres, [Some(1815e6), Some(796e6), Some(1890e6), None]);
+        let bands = [3, 40, 15].map(downlink_hz);
+        assert_eq!(bands, [Some(1805e6..1880e6), Some(2300e6..2400e6), None]);
     }
 
     #[test]

@@ -25,7 +25,9 @@ class ScanOptions(TypedDict, total=False):
     rate: Hertz | None
     datatype: str | None
     frequency: Hertz | None
+    earfcn: int | None
     channels: int | None
+    skip_bytes: int | None
     swap_iq: bool
     start: float | None
     duration: float | None

@@ -46,7 +46,8 @@ pub use event::{
     Alternatives, CellInfo, Channel, Dci, Event, Gap, Subframe, Summary, TableSource, UeSettings,
 };
 pub use input::{
-    Datatype, GapCause, InputError, InputOptions, Monitor, Source, StreamInfo, parse_hz,
+    Datatype, GapCause, InputError, InputOptions, Monitor, RadioDriver, Reception, Source,
+    StreamInfo, parse_hz,
 };
 pub use options::Options;
 pub use pipeline::{decode, scan, scan_with};

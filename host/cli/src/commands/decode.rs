@@ -22,9 +22,10 @@ Examples:
   goshawk decode capture.cs16 --rate 30.72M --format jsonl --subframes > trace.jsonl
   goshawk decode wide.sigmf --carrier -20M --pci 301 --rnti 0x91B6 --start 10 --duration 2
   goshawk decode lab.sigmf-meta --config ues.toml --backend gpu
+  goshawk decode soapy:driver=hackrf --frequency 1815M --record roof
   hackrf_transfer -r - -f 1815000000 -s 19200000 | goshawk decode - --rate 19.2M --datatype ci8";
 
-/// Print the DCIs of every cell in a recording; needs no cell parameter and no RNTI
+/// Print the DCIs of every cell in a recording or from a radio; needs no cell parameter and no RNTI
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub(crate) struct Args {

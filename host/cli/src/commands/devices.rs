@@ -5,9 +5,10 @@ use std::io::{self, Write};
 use goshawk_engine::{Backend, EngineError};
 
 use crate::engine_args::DeviceArgs;
+use crate::radio;
 use crate::status::Status;
 
-/// List the engines available here, and why the others are not
+/// List the engines and radios available here, and why the others are not
 #[derive(clap::Args)]
 pub(crate) struct Args {
     #[command(flatten)]
@@ -28,6 +29,10 @@ impl Args {
             for line in lines {
                 writeln!(out, "{:10} {line}", backend.name())?;
             }
+        }
+        for line in radio::list().unwrap_or_else(|reason| vec![format!("not available: {reason}")])
+        {
+            writeln!(out, "{:10} {line}", "radio")?;
         }
         Ok(Status::Done)
     }

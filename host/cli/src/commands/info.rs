@@ -2,6 +2,7 @@
 
 use std::io::{self, Write};
 
+use crate::console;
 use crate::input_args::InputArgs;
 use crate::output::{Fixed, Json, Record, unix_time_s};
 use crate::status::Status;
@@ -15,7 +16,8 @@ pub(crate) struct Args {
 
 impl Args {
     pub(crate) fn run(self) -> anyhow::Result<Status> {
-        let source = self.input.open()?;
+        let mut source = self.input.open()?;
+        source.take_warnings().iter().for_each(console::warn);
         let input = source.info();
         let mut line = Vec::new();
         let mut row = Json::new(&mut line);

@@ -1,9 +1,13 @@
 //! `goshawk scan`
 
 use std::io::{self, Write};
+use std::ops::Range;
 
+use anyhow::ensure;
 use goshawk_engine::Backend;
-use goshawk_receiver::{Source, Summary};
+use goshawk_lte::band;
+use goshawk_receiver::{Source, StreamInfo, Summary};
+use indicatif::{ProgressBar, ProgressFinish};
 
 use crate::console;
 use crate::engine_args::backend_parser;
@@ -16,16 +20,24 @@ const EXAMPLES: &str = "\
 Examples:
   goshawk scan capture.sigmf-meta
   goshawk scan capture.cs16 --rate 30.72M --frequency 1842.5M --format jsonl
-  goshawk scan drive.sigmf --start 600";
+  goshawk scan drive.sigmf --start 600
+  goshawk scan soapy:driver=hackrf --band 3";
 
-/// List the cells in a recording
+/// A radio has no end, so without --duration it is listened to for this long.
+const RADIO_S: f64 = 0.2;
+
+/// List the cells in a recording, or in a band through a radio
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub(crate) struct Args {
     /// How to print the cells
     #[arg(long, value_enum, default_value_t)]
     format: CellFormat,
-    /// Print no warnings
+    /// Sweep the downlink of this band with a radio
+    #[arg(long = "band", id = "band", value_name = "N", value_parser = downlink_of_band)]
+    #[arg(conflicts_with_all = ["frequency", "earfcn", "carrier", "record"])]
+    band_hz: Option<Range<f64>>,
+    /// Print no warnings or progress bar
     #[arg(short, long)]
     quiet: bool,
     /// The search uses no engine, but a script may give `scan` and `decode` the same flags
@@ -39,16 +51,22 @@ pub(crate) struct Args {
 
 impl Args {
     pub(crate) fn run(self) -> anyhow::Result<Status> {
-        let mut source = self.input.open()?;
-        let found = self.find(&mut source, |line| {
-            if !self.quiet {
-                console::warn(line);
+        let (found, input) = match &self.band_hz {
+            Some(band_hz) => self.sweep(band_hz)?,
+            None => {
+                let mut source = self.input.open()?;
+                let found = self.find(&mut source, |line| {
+                    if !self.quiet {
+                        console::warn(line);
+                    }
+                })?;
+                (found, source.info().clone())
             }
-        })?;
+        };
         if found.cells.is_empty() {
             return Ok(no_cell(found.no_cell_reason.as_deref()));
         }
-        io::stdout().write_all(&output::list_cells(&found.cells, source.info(), self.format))?;
+        io::stdout().write_all(&output::list_cells(&found.cells, &input, self.format))?;
         Ok(Status::Done)
     }
 
@@ -57,9 +75,26 @@ impl Args {
         source: &mut Source,
         warn: impl FnMut(&str) + Send,
     ) -> anyhow::Result<Summary> {
-        let options = self.search.options(source.info())?;
+        let mut options = self.search.options(source.info())?;
+        options.duration_s = options.duration_s.or(self.input.is_radio().then_some(RADIO_S));
         Ok(self.search.pool()?.install(|| goshawk_receiver::scan_with(source, &options, warn))?)
     }
+
+    fn sweep(&self, band_hz: &Range<f64>) -> anyhow::Result<(Summary, StreamInfo)> {
+        ensure!(self.input.is_radio(), "--band needs a radio, such as soapy:driver=hackrf");
+        let radio = self.input.open_radio()?;
+        let bar = if self.quiet { ProgressBar::hidden() } else { console::progress_bar(Some(1)) };
+        let bar = bar.with_finish(ProgressFinish::AndClear);
+        let options = |input: &StreamInfo| self.search.options(input);
+        self.search.pool()?.install(|| radio.sweep(band_hz, options, &bar))
+    }
+}
+
+fn downlink_of_band(text: &str) -> Result<Range<f64>, &'static str> {
+    text.parse()
+        .ok()
+        .and_then(band::downlink_hz)
+        .ok_or("no LTE band with a downlink has this number")
 }
 
 /// Says that no cell was found, and why if that is known.

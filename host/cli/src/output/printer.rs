@@ -109,7 +109,7 @@ impl<'a> Printer<'a> {
                  has {} Msps",
                 cell.cell.bandwidth.prbs(),
                 needed_hz / 1e6,
-                self.input.rate_hz / 1e6,
+                self.input.rate_hz.round() / 1e6,
             ));
         }
         if self.format == Format::Falcon && self.cells.len() == 1 {

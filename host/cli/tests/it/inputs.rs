@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use serde_json::{Value, json};
 use tempfile::TempDir;
 
-use crate::run::{Run, command, rows, utf16};
+use crate::run::{Run, command, rows, run_in, utf16};
 
 const RATE: [&str; 2] = ["--rate", "1.92M"];
 
@@ -213,6 +213,29 @@ fn text_and_csv() {
         clean.as_text("", |i, q| format!("{}{:+}i\n", scaled(i), scaled(q))),
         &RATE,
     );
+}
+
+#[test]
+fn files_as_they_are_published() {
+    let clean = Clean::new();
+    clean.check("one-line.txt", clean.as_text("", |i, q| format!("{i} {q} ")), &RATE);
+    clean.check("row.csv", clean.as_text("", |i, q| format!("{i}{q:+}i,")), &RATE);
+    clean.check("dump.m", clean.as_text("v = [", |i, q| format!("{i} + j*({q})\n")) + "];", &RATE);
+    clean.check("noted.csv", clean.as_text("I,Q,note\n", |i, q| format!("{i},{q},ok\n")), &RATE);
+    clean.check("gqrx_20240229_120001_739000000_1920000_fc.raw", clean.as_type("cf32"), &[]);
+    let headed = [b"7 bytes", &clean.as_type("ci16")[..]].concat();
+    clean.check("headed.cs16", headed, &["--rate=1.92M", "--skip-bytes=7"]);
+}
+
+#[test]
+#[ignore = "needs ../shared"]
+fn the_shared_cases_show_their_cell() {
+    let cases = concat!(env!("CARGO_MANIFEST_DIR"), "/../../../shared/cases");
+    let traces = ["waveform.mat", "one-line.txt", "row-vector.csv", "assignment.m"]
+        .map(|name| run_in(cases, &format!("decode {name} --rate 1.92M --format jsonl")).ok());
+    let cell = &rows(&traces[0], "cell")[0];
+    assert!(cell["pci"] == 7 && cell["n_prb"] == 6 && !rows(&traces[0], "dci").is_empty());
+    assert!(traces.iter().all(|trace| *trace == traces[0]));
 }
 
 #[test]

@@ -9,6 +9,8 @@ mod messages;
 #[cfg(unix)]
 mod pipes;
 mod plan;
+#[cfg(unix)]
+mod radios;
 mod recordings;
 mod run;
 mod stats;

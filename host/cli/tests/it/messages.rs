@@ -1,13 +1,11 @@
 //! What is printed must not mislead.
 
-use tempfile::TempDir;
+use std::collections::BTreeSet;
+use std::fs;
 
-use crate::run::{Run, command, decode, rows};
+use serde_json::Value;
 
-/// Runs `goshawk` with the words of `line`.
-fn run_in(folder: &TempDir, line: &str) -> Run {
-    Run::of(command(&[]).args(line.split(' ')).current_dir(folder))
-}
+use crate::run::{DEMO, decode, goshawk, rows, run_in};
 
 #[test]
 fn the_summary_counts_the_threads_that_were_asked_for() {
@@ -44,4 +42,37 @@ fn histval_counts_the_dcis_of_200_ms() {
         checked += usize::from(now > 400 && histval > 10);
     }
     assert!(checked > 10);
+}
+
+#[test]
+fn a_frequency_without_its_unit_is_questioned_and_not_used() {
+    for verb in ["scan", "decode", "info"] {
+        let run = goshawk(&[verb, DEMO, "--frequency=796"]);
+        assert!(run.stderr.contains("for 796 MHz, give --frequency 796M"), "{}", run.stderr);
+        assert!(!run.ok().contains("796.0"));
+    }
+}
+
+#[test]
+fn a_recording_that_is_retuned_an_hour_later_gives_each_cell_its_own_frequency_and_time() {
+    let folder = tempfile::tempdir().unwrap();
+    let samples = [7, 8].map(|pci| {
+        run_in(&folder, &format!("synth a --prb 6 --pci {pci} --duration 0.05 --datatype ci8"))
+            .ok();
+        fs::read(folder.path().join("a.sigmf-data")).unwrap()
+    });
+    let metadata = r#"{"global": {"core:datatype": "ci8", "core:sample_rate": 1.92e6}, "captures": [
+        {"core:sample_start": 0, "core:frequency": 739e6, "core:datetime": "1970-01-02T00:00:00Z"},
+        {"core:sample_start": 96000, "core:frequency": 806e6, "core:datetime": "1970-01-02T01:00:00Z"}]}"#;
+    fs::write(folder.path().join("a.sigmf-data"), samples.concat()).unwrap();
+    fs::write(folder.path().join("a.sigmf-meta"), metadata).unwrap();
+    let trace = run_in(&folder, "decode a --format jsonl").ok();
+    let channels: Vec<_> =
+        rows(&trace, "cell").iter().map(|it| (it["pci"].clone(), it["earfcn"].clone())).collect();
+    assert_eq!(channels, [(7.into(), 5110.into()), (8.into(), 6300.into())]);
+    let second = |dci: &Value| {
+        (dci["pci"].as_u64().unwrap(), dci["unix_time_s"].as_f64().unwrap().round() as u64)
+    };
+    let seconds: BTreeSet<_> = rows(&trace, "dci").iter().map(second).collect();
+    assert_eq!(seconds, [(7, 86_400), (8, 90_000)].into());
 }

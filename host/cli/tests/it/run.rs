@@ -1,5 +1,6 @@
 //! Runs the binary.
 
+use std::path::Path;
 use std::process::Command;
 
 use serde_json::Value;
@@ -9,6 +10,8 @@ pub(crate) const DEMO: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../../testve
 
 pub(crate) fn command(args: &[&str]) -> Command {
     let mut command = Command::new(env!("CARGO_BIN_EXE_goshawk"));
+    // SoapySDR is to load none of the modules that are installed, some of which search the network.
+    command.env("SOAPY_SDR_ROOT", env!("CARGO_TARGET_TMPDIR")).env_remove("SOAPY_SDR_PLUGIN_PATH");
     command.args(args);
     command
 }
@@ -46,6 +49,11 @@ impl Run {
 
 pub(crate) fn goshawk(args: &[&str]) -> Run {
     Run::of(&mut command(args))
+}
+
+/// Runs `goshawk` with the words of `line`.
+pub(crate) fn run_in(folder: impl AsRef<Path>, line: &str) -> Run {
+    Run::of(command(&[]).args(line.split(' ')).current_dir(folder))
 }
 
 /// Decodes the demo recording.

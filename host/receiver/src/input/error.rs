@@ -8,11 +8,21 @@ use std::io;
 pub struct InputError {
     file: Option<String>,
     cause: String,
+    is_radio_failure: bool,
 }
 
 impl InputError {
     pub(super) fn new(cause: impl Display) -> Self {
-        Self { file: None, cause: cause.to_string() }
+        Self { file: None, cause: cause.to_string(), is_radio_failure: false }
+    }
+
+    pub(super) fn of_radio(cause: impl Display) -> Self {
+        Self { is_radio_failure: true, ..Self::new(cause) }
+    }
+
+    /// Whether a radio failed or fell silent, rather than that the input was bad.
+    pub fn is_radio_failure(&self) -> bool {
+        self.is_radio_failure
     }
 
     /// Names the file, unless a more exact one is named already.

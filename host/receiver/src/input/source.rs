@@ -1,7 +1,7 @@
 //! The caller's handle on any [`Stream`].
 
 use std::fmt;
-use std::io::{Cursor, Read};
+use std::io::{self, Cursor, Read};
 use std::ops::Range;
 use std::path::Path;
 
@@ -11,6 +11,8 @@ use super::bytes::Bytes;
 use super::container::{self, Container};
 use super::datatype::Scalar;
 use super::error::refuse;
+use super::radio::{RadioDriver, RadioStream};
+use super::recorder::Recorder;
 use super::recording::Recording;
 use super::stream::{Piece, Stream};
 use super::{Datatype, InPlace, InputError, InputOptions, Monitor, SampleFormat, StreamInfo};
@@ -78,6 +80,40 @@ impl Source {
         &self.name
     }
 
+    /// Reads a radio on a thread of its own, from when the first samples are asked for. `options`
+    /// must give the rate and the type. What the radio loses becomes gaps.
+    pub fn from_radio(
+        name: &str,
+        driver: impl RadioDriver,
+        options: &InputOptions,
+    ) -> Result<Self, InputError> {
+        let mut unstated = Container::new(Bytes::sequential(io::empty()));
+        let (info, format) = unstated.settle(options).map_err(|error| error.in_file(name))?;
+        let (monitor, driver) = (Monitor::default(), Box::new(driver));
+        let stream =
+            RadioStream::new(driver, (info.rate_hz, format), monitor.clone(), unstated.warnings);
+        Ok(Self {
+            name: name.into(),
+            info,
+            format,
+            is_live: true,
+            monitor,
+            stream: Box::new(stream),
+        })
+    }
+
+    /// Also writes all that is read from live input as the SigMF recording `name`, with its gaps
+    /// and its time. It refuses to overwrite one.
+    pub fn recorded_as(self, name: impl AsRef<Path>) -> Result<Self, InputError> {
+        if !self.is_live {
+            return Err(
+                InputError::new("only a radio or a pipe can be recorded").in_file(&self.name)
+            );
+        }
+        let recorder = Recorder::new(self.stream, (&self.info, self.format), name.as_ref())?;
+        Ok(Self { stream: Box::new(recorder), ..self })
+    }
+
     /// The rate, length and other properties.
     pub fn info(&self) -> &StreamInfo {
         &self.info
@@ -86,6 +122,12 @@ impl Source {
     /// A handle that watches and stops this source from another thread.
     pub fn monitor(&self) -> Monitor {
         self.monitor.clone()
+    }
+
+    /// The lines for the user that have come up since the last call, which a run takes itself.
+    pub fn take_warnings(&mut self) -> Vec<String> {
+        let warnings = self.stream.take_warnings();
+        warnings.iter().map(|warning| format!("{}: {warning}", self.name)).collect()
     }
 
     /// How to convert the bytes that [`Stream::read`] delivers.
@@ -140,8 +182,7 @@ impl Stream for Source {
     }
 
     fn take_warnings(&mut self) -> Vec<String> {
-        let warnings = self.stream.take_warnings();
-        warnings.iter().map(|warning| format!("{}: {warning}", self.name)).collect()
+        Self::take_warnings(self)
     }
 }
 

@@ -9,7 +9,7 @@ use super::{InPlace, InputError};
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum GapCause {
-    /// The metadata says that samples were lost here.
+    /// The metadata or the radio says that samples were lost here.
     LostSamples,
     /// Samples were NaN or infinite.
     InvalidSamples,
@@ -27,6 +27,17 @@ pub(crate) enum Piece {
     Gap { first: u64, count: u64, cause: GapCause },
     Mark(Mark),
     End,
+}
+
+impl Piece {
+    /// The index after its last sample, if it has a length.
+    pub(super) fn end(self) -> Option<u64> {
+        match self {
+            Self::Samples { first, count } => Some(first + count as u64),
+            Self::Gap { first, count, .. } => Some(first + count),
+            Self::Mark(_) | Self::End => None,
+        }
+    }
 }
 
 /// A change that holds from `sample` on. It comes before that sample, or first after a skip.
@@ -68,4 +79,23 @@ pub(crate) trait Stream: Send {
 
     /// The lines for the user that have come up since the last call.
     fn take_warnings(&mut self) -> Vec<String>;
+}
+
+/// Skips `samples` by reading them, and returns the index of the next sample. It adds the marks
+/// that it meets to `marks`.
+pub(super) fn read_past(
+    stream: &mut impl Stream,
+    samples: Range<u64>,
+    marks: &mut Vec<Mark>,
+) -> Result<u64, InputError> {
+    const STEP_SAMPLES: u64 = 1 << 16;
+    let (mut position, mut buffer) = (samples.start, Vec::new());
+    while position < samples.end {
+        match stream.read((samples.end - position).min(STEP_SAMPLES) as usize, &mut buffer)? {
+            Piece::Mark(mark) => marks.push(mark),
+            Piece::End => break,
+            piece => position = piece.end().unwrap_or(position),
+        }
+    }
+    Ok(position)
 }

@@ -49,6 +49,9 @@ pub(super) fn open(
     if all.iter().any(|other| kind(other) != kind(first)) {
         refuse!("its recordings differ in rate, type, channels or what they state; {}", pick_one());
     }
+    if all.len() > 1 && all.iter().any(|it| it.is_live) {
+        refuse!("one of its data files is a pipe; {}", pick_one());
+    }
     let channels = first.channels.unwrap_or(1);
     let sample_bytes =
         options.datatype.or(first.datatype).map(|it| it.bytes().saturating_mul(channels));
@@ -72,7 +75,7 @@ fn names(collection: &Value) -> Result<Vec<String>, InputError> {
         refuse!("the collection lists no recording in core:streams");
     };
     let name = |stream: &Value| {
-        // Before version 1.2 an entry was a pair of the name and a hash.
+        // In older collections an entry is a pair of the name and a hash.
         let name = stream["name"].as_str().or(stream[0].as_str()).unwrap_or_default();
         let name = name.trim_start_matches("./").trim_end_matches(&format!(".{META}"));
         let is_plain = |part| matches!(part, Component::Normal(_));

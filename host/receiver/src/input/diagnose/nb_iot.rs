@@ -8,7 +8,7 @@ use rustfft::FftPlanner;
 pub(in crate::input) const NPSS_COVER: [f32; 11] =
     [1.0, 1.0, 1.0, 1.0, -1.0, -1.0, 1.0, 1.0, 1.0, -1.0, 1.0];
 
-/// Whether about 12 subcarriers stand above all the others.
+/// Whether about 12 adjoining subcarriers stand above all the others.
 pub(super) fn is_one_prb_wide(samples: &[Complex32], rate_hz: f64) -> bool {
     let len = (rate_hz / SUBCARRIER_HZ) as usize;
     let mut spectra = samples[..samples.len() / len * len].to_vec();
@@ -18,11 +18,18 @@ pub(super) fn is_one_prb_wide(samples: &[Complex32], rate_hz: f64) -> bool {
     FftPlanner::new().plan_fft_forward(len).process(&mut spectra);
     let mut powers = vec![0.0; len];
     (0..len).cycle().zip(spectra).for_each(|(bin, value)| powers[bin] += value.norm_sqr());
-    powers.sort_by(|a: &f32, b| b.total_cmp(a));
-    // The highest few may be a tone, or the spike at 0 Hz.
-    let (top, floor) = (powers[4], powers[len / 2]);
-    let width = powers.iter().take_while(|&&power| power - floor > (top - floor) / 4.0).count();
-    top > 1.5 * floor && (9..=16).contains(&width)
+    let mut sorted = powers.clone();
+    sorted.sort_by(|a: &f32, b| b.total_cmp(a));
+    // The highest two may be a tone, or the spike at 0 Hz.
+    let (top, floor) = (sorted[2], sorted[len / 2]);
+    let is_high: Vec<bool> =
+        powers.iter().map(|power| power - floor > (top - floor) / 3.0).collect();
+    let count = |bins: &[bool]| bins.iter().filter(|&&is_high| is_high).count();
+    let adjoining = is_high.repeat(2).windows(13).map(count).max().unwrap_or(0);
+    // Beside LTE, it is not why no cell was found.
+    let excess = |powers: &[f32]| powers.iter().map(|power| power - floor).sum::<f32>();
+    let is_alone = 2.0 * excess(&sorted[..13]) > excess(&sorted);
+    top > 1.5 * floor && is_alone && adjoining >= 10 && count(&is_high) <= adjoining + 3
 }
 
 /// Whether each of 10 symbols in a row is like the next, with the signs of the cover.

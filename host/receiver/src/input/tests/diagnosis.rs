@@ -153,6 +153,10 @@ fn nb_iot_is_named_whether_busy_or_idle() {
     for values in [busy, idle] {
         assert_says(verdict(&encode(&values, "cf32_le"), "cf32", 7.68e6), "likely NB-IoT");
     }
+    // A tone between two subcarriers leaks into about a dozen.
+    let tone = (0..).flat_map(|n| <[f64; 2]>::from((f64::from(n) * 0.301).sin_cos()));
+    let wide: Vec<_> = ofdm(15, 0.1, |_| data(400)).iter().zip(tone).map(|(a, b)| a + b).collect();
+    assert!(!verdict(&encode(&wide, "cf32_le"), "cf32", 7.68e6).contains("NB-IoT"));
 }
 
 #[test]

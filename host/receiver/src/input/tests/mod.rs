@@ -3,6 +3,7 @@
 mod containers;
 mod diagnosis;
 mod mat;
+mod radio;
 mod sigmf;
 mod streaming;
 mod text;

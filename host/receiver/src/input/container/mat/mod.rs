@@ -8,7 +8,7 @@ use std::ops::RangeInclusive;
 use super::converted::{self, VALUE_BYTES};
 use super::joined::{FileParts, interleaved, with_len};
 use super::shape::{IN_TURN, Shape};
-use super::{Container, RATES_HZ, listing};
+use super::{Container, LEAST_CENTRE_HZ, RATES_HZ, listing};
 use crate::input::InputError;
 use crate::input::bytes::Bytes;
 use crate::input::error::{excerpt, refuse};
@@ -25,7 +25,7 @@ const CENTRE_NAMES: [&str; 5] =
 const PAIR_NAMES: [(&str, &str); 4] =
     [("i", "q"), ("idata", "qdata"), ("re", "im"), ("real", "imag")];
 /// A number outside this is in another unit, or something else.
-const CENTRES_HZ: RangeInclusive<f64> = 10e6..=1e12;
+const CENTRES_HZ: RangeInclusive<f64> = LEAST_CENTRE_HZ..=1e12;
 /// A shorter array is no recording of a cell, so it goes unmentioned beside another.
 const SUBFRAME_SAMPLES: u64 = 1100;
 
