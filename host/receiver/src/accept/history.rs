@@ -1,9 +1,9 @@
 //! What a cell's other subframes say about an RNTI and a format.
 
-use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use goshawk_lte::Rnti;
+use rustc_hash::FxHashMap;
 
 use super::finding::{Addressee, Finding, LEVEL_COST};
 use crate::plan::{Catalogue, HypothesisId, Sizes};
@@ -147,8 +147,7 @@ impl Record {
 
 /// The prior probabilities of one cell's DCIs.
 pub(super) struct History {
-    /// In order, so that sums over them round alike in every run.
-    records: BTreeMap<Rnti, Record>,
+    records: FxHashMap<Rnti, Record>,
     newcomers: Activity,
     /// By [`Quiet`].
     returns: [Returns; 2],
@@ -163,7 +162,7 @@ pub(super) struct History {
 impl History {
     pub(super) fn new(catalogue: &Catalogue, subframe: i64) -> Self {
         Self {
-            records: BTreeMap::new(),
+            records: FxHashMap::default(),
             newcomers: Activity { count: INITIAL_NEWCOMERS, subframe },
             returns: Default::default(),
             aged: subframe,
@@ -253,7 +252,12 @@ impl History {
         self.aged = subframe;
         let (cost, kept) =
             (self.cost_of_being_active(subframe), (-elapsed / FORGET_AFTER as f32).exp());
-        for record in self.records.values() {
+        // In order, so that the sums round alike on every machine.
+        let mut in_order: Vec<_> = self.records.iter().collect();
+        in_order.sort_unstable_by_key(|&(&rnti, _)| rnti);
+        let busy = in_order.iter().filter(|(_, it)| it.accepted.at(subframe) > BUSY_DCIS);
+        self.busy = busy.map(|&(&rnti, _)| rnti).collect();
+        for (_, record) in in_order {
             if let (rate, Some(quiet)) = record.rate(None, subframe, cost) {
                 self.returns[quiet as usize].predicted += rate * elapsed;
             }
@@ -264,8 +268,6 @@ impl History {
         self.records.retain(|_, record| {
             subframe - record.sighted.subframe.max(record.accepted.subframe) < FORGET_AFTER
         });
-        let busy = self.records.iter().filter(|(_, it)| it.accepted.at(subframe) > BUSY_DCIS);
-        self.busy = busy.map(|(&rnti, _)| rnti).collect();
         let kept = (REMEMBERED_DCIS / self.total).min(1.0);
         self.counts.iter_mut().for_each(|count| *count *= kept);
         self.total *= kept;

@@ -1,8 +1,9 @@
 //! How many DCIs each RNTI had in the last 200 ms, which is FALCON's `histval`.
 
-use std::collections::{HashMap, VecDeque};
+use std::collections::VecDeque;
 
 use goshawk_lte::Rnti;
+use rustc_hash::FxHashMap;
 
 /// Half a subframe short of 200, so that neither rounding nor a clock error moves the edge.
 const WINDOW_SUBFRAMES: f64 = 199.5;
@@ -11,13 +12,13 @@ pub(super) struct RecentDcis {
     window_samples: i64,
     /// Each with the first sample of its subframe, oldest first.
     dcis: VecDeque<(i64, Rnti)>,
-    counts: HashMap<Rnti, u32>,
+    counts: FxHashMap<Rnti, u32>,
 }
 
 impl RecentDcis {
     pub(super) fn new(samples_per_subframe: f64) -> Self {
         let window_samples = (WINDOW_SUBFRAMES * samples_per_subframe) as i64;
-        Self { window_samples, dcis: VecDeque::new(), counts: HashMap::new() }
+        Self { window_samples, dcis: VecDeque::new(), counts: FxHashMap::default() }
     }
 
     /// The count for `rnti`, with its DCI at `sample`. Only one that `is_kept` counts for later ones.

@@ -50,6 +50,7 @@ pub(crate) struct CellModel {
     pub(super) references: References,
     pub(super) delay_meter: DelayMeter,
     pub(super) filters: Arc<Filters>,
+    pub(super) filter_age: f32,
     pub(super) delays: Delays,
     pub(super) doppler_hz: f32,
     /// The mean of [`Measurement::memory_gain`](super::Measurement), and whether that is low.
@@ -70,6 +71,7 @@ impl CellModel {
             references: References::new(&cell),
             delay_meter: DelayMeter::new(cell.bandwidth.subcarriers() / COMB_OFFSETS),
             filters: Arc::new(Filters::new(Statistics::unknown(), &cell, (false, 2.0), 0.0)),
+            filter_age: 0.0,
             delays: [0.0; BINS],
             doppler_hz: 0.0,
             memory_gain: 1.0,

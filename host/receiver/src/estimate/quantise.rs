@@ -45,27 +45,28 @@ impl Estimator<'_> {
         let antennas = elements[packed.elements.clone()]
             .chunks_exact_mut(packed.shape.res * (1 + ports.count()));
         for (antenna, planes) in antennas.enumerate() {
+            let (received, channels) = planes.split_at_mut(packed.shape.res);
             for (place, symbol) in symbols.clone().map(|symbol| symbol as i32).enumerate() {
-                let mut planes = planes
-                    .chunks_exact_mut(packed.shape.res)
-                    .map(|plane| &mut plane[place * subcarriers..][..subcarriers]);
-                if let Some(plane) = planes.next() {
-                    vector::quantise(
-                        plane,
-                        &self.symbol(symbol).weighted[antenna * subcarriers..],
-                        scales.received[antenna],
-                    );
-                }
-                let rows = self
+                let own = place * subcarriers..(place + 1) * subcarriers;
+                let weighted = &self.symbol(symbol).weighted[antenna * subcarriers..];
+                vector::quantise(&mut received[own.clone()], weighted, scales.received[antenna]);
+                let paths = self
                     .channel(symbol)
-                    .chunks_exact(groups)
-                    .skip(antenna * ports.count() * TRIPLES);
-                for (triple, row) in
-                    planes.flat_map(|plane| plane.chunks_exact_mut(3 * groups)).zip(rows)
-                {
-                    vector::quantise(triple, row, scales.channel[antenna]);
-                    triple.copy_within(..groups, groups);
-                    triple.copy_within(..groups, 2 * groups);
+                    .chunks_exact(TRIPLES * groups)
+                    .skip(antenna * ports.count());
+                for (plane, path) in channels.chunks_exact_mut(packed.shape.res).zip(paths) {
+                    if place > 0 && self.channel_symbol(symbol) == self.channel_symbol(symbol - 1) {
+                        plane.copy_within(own.start - subcarriers..own.start, own.start);
+                        continue;
+                    }
+                    for (triple, row) in plane[own.clone()]
+                        .chunks_exact_mut(3 * groups)
+                        .zip(path.chunks_exact(groups))
+                    {
+                        vector::quantise(triple, row, scales.channel[antenna]);
+                        triple.copy_within(..groups, groups);
+                        triple.copy_within(..groups, 2 * groups);
+                    }
                 }
             }
         }

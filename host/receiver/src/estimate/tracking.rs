@@ -18,6 +18,9 @@ const AMBIGUOUS_HZ: f32 = 1400.0;
 /// A channel counts as slow once its memory's gain is under the first, until that exceeds the second.
 const SLOW_GAIN: (f32, f32) = (0.45, 0.55);
 
+/// The filters are designed anew once the gains on the statistics add up to this.
+const MOST_FILTER_AGE: f32 = 0.85;
+
 /// How much of a measured error one update corrects.
 #[derive(Clone, Copy)]
 pub(crate) struct LoopGains {
@@ -63,6 +66,7 @@ impl CellModel {
         if measurements.is_empty() {
             return;
         }
+        let was = (self.averaging().0, self.is_slow, self.is_fast());
         let blend = |mean: &mut f32, value: f32| *mean += gains.statistics * (value - *mean);
         let mean = |value: &dyn Fn(&Measurement) -> f32| {
             measurements.iter().map(|it| value(it)).sum::<f32>() / measurements.len() as f32
@@ -115,9 +119,16 @@ impl CellModel {
                 * trust(in_hz(repetition * scatter), gains.expected.1)
                 * in_hz(rotation.arg())
         };
-        let statistics = Statistics::of(&self.delays);
-        self.filters =
-            Arc::new(Filters::new(statistics, &self.cell, self.averaging(), self.doppler_hz));
+        // The means move slowly, and a design costs as much as a subframe.
+        self.filter_age += gains.statistics;
+        if self.filter_age >= MOST_FILTER_AGE
+            || was != (self.averaging().0, self.is_slow, self.is_fast())
+        {
+            let statistics = Statistics::of(&self.delays);
+            self.filters =
+                Arc::new(Filters::new(statistics, &self.cell, self.averaging(), self.doppler_hz));
+            self.filter_age = 0.0;
+        }
     }
 
     fn adapt_timing(&mut self, measurements: &[&Measurement], gains: LoopGains) {

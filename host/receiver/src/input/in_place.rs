@@ -1,7 +1,7 @@
 //! Samples that are left in their file until a symbol needs them, which most never are.
 //!
-//! A mapping would do the same, but ends the process if the file shrinks, unless the library took
-//! over a signal. A read at an offset just fails.
+//! A mapping would do the same, but its page faults cost more than these copies, and it ends the
+//! process if the file shrinks. A read at an offset just fails.
 
 use std::fs::File;
 use std::io;
@@ -32,10 +32,16 @@ impl SharedFile {
     #[cfg_attr(not(target_os = "linux"), expect(unused_variables))]
     pub(super) fn part(self: &Arc<Self>, offset: u64, len: u64) -> InPlace {
         #[cfg(target_os = "linux")]
-        if let len @ Some(_) = std::num::NonZeroU64::new(len) {
+        if let len @ Some(_) = std::num::NonZeroU64::new(len).filter(|_| !self.is_cached(offset)) {
             rustix::fs::fadvise(&self.file, offset, len, rustix::fs::Advice::WillNeed).ok();
         }
         InPlace { file: Arc::clone(self), offset }
+    }
+
+    #[cfg(target_os = "linux")]
+    fn is_cached(&self, offset: u64) -> bool {
+        let flags = rustix::io::ReadWriteFlags::NOWAIT;
+        rustix::io::preadv2(&self.file, &mut [io::IoSliceMut::new(&mut [0])], offset, flags).is_ok()
     }
 
     pub(super) fn check(&self) -> io::Result<()> {

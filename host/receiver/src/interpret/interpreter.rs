@@ -1,8 +1,7 @@
 //! The stage itself, for one cell.
 
-use std::collections::HashMap;
-
 use goshawk_lte::{Payload, Rnti};
+use rustc_hash::FxHashMap;
 
 use super::cell_context::CellContext;
 use super::harq::SubframeCounter;
@@ -20,7 +19,7 @@ const WARM_UP_DCIS: usize = 512;
 /// Reads the DCIs of one cell. Every call takes the same [`UeHypotheses`].
 pub(crate) struct Interpreter {
     cell: CellContext,
-    records: HashMap<Rnti, RntiRecord>,
+    records: FxHashMap<Rnti, RntiRecord>,
     /// What has been observed, until the warm-up ends.
     warm_up: Option<Vec<(ControlSubframe, LikelyDci)>>,
     /// The latest subframe that was interpreted, or else the first that was observed.
@@ -34,7 +33,7 @@ impl Interpreter {
     pub(crate) fn new(hypotheses: &UeHypotheses) -> Self {
         Self {
             cell: CellContext::new(hypotheses),
-            records: HashMap::new(),
+            records: FxHashMap::default(),
             warm_up: Some(Vec::new()),
             clock: None,
             next_sweep: 0,

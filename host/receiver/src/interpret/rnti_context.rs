@@ -26,6 +26,10 @@ const SURE: f32 = 0.998;
 const FIRST_DCIS: u32 = 8;
 const REVIEW_INTERVAL: u32 = 16;
 const SURPRISE: f32 = 1.0 / 24.0;
+/// Of an RNTI that has had three DCIs within the second number of subframes, one in the first is checked
+/// for that, unless it is new or has just surprised. The others are decided long after the next check.
+const CHECK_INTERVAL: u32 = 4;
+const CHECK_SUBFRAMES: usize = 12;
 /// An RNTI counts towards the cell's prior whenever its DCIs have doubled within this range, and
 /// as one UE for so many of them.
 const VOTING_DCIS: RangeInclusive<u32> = 4..=128;
@@ -67,6 +71,8 @@ pub(super) struct RntiContext {
     /// reconfigured by the time of their decision.
     foreseen: VecDeque<Foreseen>,
     observed: u32,
+    /// Every DCI up to this one is checked.
+    watched_until: u32,
 }
 
 impl RntiContext {
@@ -78,6 +84,7 @@ impl RntiContext {
             recent: Recent::new(),
             foreseen: VecDeque::new(),
             observed: 0,
+            watched_until: *VOTING_DCIS.end() / 2,
         }
     }
 
@@ -107,7 +114,14 @@ impl RntiContext {
         let is_expected = |cell: &CellContext| {
             cell.likelihood(&hypotheses.layouts[id], trial(id), grant.as_ref()).1 > SURPRISE
         };
-        if is_review || mass < SURE * total || total < LIKELY || !is_expected(cell) {
+        let is_checked = self.observed <= self.watched_until
+            || self.observed.is_multiple_of(CHECK_INTERVAL)
+            || self.recent.get(1).is_none_or(|it| subframes_between(it.0, time) > CHECK_SUBFRAMES);
+        let is_surprise = !is_review && is_checked && !is_expected(cell);
+        if is_surprise {
+            self.watched_until = self.observed.saturating_add(FIRST_DCIS);
+        }
+        if is_review || mass < SURE * total || total < LIKELY || is_surprise {
             for index in 0..cell.legal.len() {
                 let id = cell.legal[index].0;
                 cell.legal[index].1 =

@@ -3,7 +3,7 @@
 use goshawk_lte::AggregationLevel;
 use goshawk_lte::region::RES_PER_CCE;
 
-use super::place::Place;
+use super::place::CceRun;
 use crate::front_end::CcePower;
 
 /// A place is given credit for this many times the SNR that it shows, and this much more: its
@@ -43,13 +43,13 @@ impl Occupancy {
     }
 
     /// The largest payload that `place` can carry, by the capacity of its REs.
-    pub(super) fn most_bits(&self, place: &Place) -> usize {
+    pub(super) fn most_bits(&self, place: CceRun) -> usize {
         let too_weak = if place.level <= AggregationLevel::L2 { self.quiet } else { self.silent };
-        if place.footprint.cces() & too_weak != 0 {
+        if place.meets(too_weak) {
             return 0;
         }
         let cces = place.level.cces();
-        let snr = self.snrs[place.cce..][..cces].iter().sum::<f32>() / cces as f32;
+        let snr = self.snrs[place.first()..][..cces].iter().sum::<f32>() / cces as f32;
         let bits_per_re = match SNR_CREDIT.0 * (snr.max(0.0) + SNR_CREDIT.1) {
             3.0.. => 2.0,
             snr => (1.0 + snr).log2(),
@@ -58,7 +58,7 @@ impl Occupancy {
     }
 
     /// Whether one of the CCEs of `place` is too weak for a DCI at level 1.
-    pub(super) fn is_quiet(&self, place: &Place) -> bool {
-        place.footprint.cces() & self.quiet != 0
+    pub(super) fn is_quiet(&self, place: CceRun) -> bool {
+        place.meets(self.quiet)
     }
 }

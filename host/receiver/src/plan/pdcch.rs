@@ -1,7 +1,7 @@
 //! The RE map and the candidates of one control region.
 
-use std::array;
 use std::sync::{Arc, LazyLock};
+use std::{array, iter};
 
 use goshawk_engine::{Candidate, ReMap};
 use goshawk_lte::pcfich::Cfi;
@@ -14,7 +14,7 @@ use goshawk_lte::{
 use super::catalogue::{Catalogue, HypothesisId, Sizes};
 use super::mapping::{candidate, re_map};
 use super::occupancy::Occupancy;
-use super::place::Place;
+use super::place::CceRun;
 use super::settings::Settings;
 use crate::front_end::ControlMap;
 use crate::signal::COMB_OFFSETS;
@@ -63,8 +63,10 @@ pub(crate) struct PdcchPlan {
     pub(super) control: Arc<ControlMap>,
     /// Sorted by place and size.
     expected: Vec<Expected>,
-    /// Every aligned place, highest level first, with the sizes that configured UEs expect there.
-    places: Vec<(Place, Sizes)>,
+    /// Highest level first.
+    places: Vec<CceRun>,
+    /// By place, the sizes that configured UEs expect; empty if there is none.
+    expected_sizes: Vec<Sizes>,
 }
 
 impl PdcchPlan {
@@ -90,13 +92,15 @@ impl PdcchPlan {
         });
         let mbms = search_space::common(AggregationLevel::L16, region.cces())
             .filter(|_| settings.config.mbms_dedicated);
-        let places =
-            mbms.map(|cce| (cce, AggregationLevel::L16)).chain(aligned).map(|(cce, level)| {
-                let here = expected
-                    .iter()
-                    .filter(|expected| (expected.cce, expected.level) == (cce, level));
-                (Place::on_pdcch(cce, level), here.map(|expected| expected.size).collect())
-            });
+        let widest = mbms.map(|cce| (cce, AggregationLevel::L16));
+        let places: Vec<_> =
+            widest.chain(aligned).map(|(cce, level)| CceRun::new(cce, level)).collect();
+        let sizes_at = |place: &CceRun| {
+            let here =
+                expected.iter().filter(|it| (it.cce, it.level) == (place.first(), place.level));
+            here.map(|expected| expected.size).collect()
+        };
+        let expected_sizes = places.iter().filter(|_| !expected.is_empty()).map(sizes_at).collect();
         let triple = |re: &Re| {
             let subcarrier = usize::from(re.subcarrier);
             ((2 * usize::from(re.symbol) + subcarrier % COMB_OFFSETS / 3)
@@ -106,10 +110,9 @@ impl PdcchPlan {
         let res = region.pdcch().iter().map(|&re| (re, false));
         let map =
             re_map(res, 0, subcarriers, region::pdcch_scrambling_init(cell.pci, time.subframe()));
-        let (places, reg_triples) =
-            (places.collect(), region.pdcch().iter().step_by(4).map(triple).collect());
+        let reg_triples = region.pdcch().iter().step_by(4).map(triple).collect();
         let control = Arc::new(ControlMap { region, symbols: shape.symbols, map, reg_triples });
-        Self { control, expected, places }
+        Self { control, expected, places, expected_sizes }
     }
 
     pub(crate) fn cces(&self) -> usize {
@@ -138,12 +141,12 @@ impl PdcchPlan {
         occupancy: &Occupancy,
         out: &mut Vec<Candidate>,
     ) {
-        for (place, expected) in &self.places {
+        for (place, expected) in self.places() {
             let sizes = match place.level {
                 AggregationLevel::L1 => Sizes::default(),
                 _ => self.usual_sizes(catalogue, in_use, place).up_to(occupancy.most_bits(place)),
             };
-            push(place, sizes.with(*expected), out);
+            push(place, sizes.with(expected), out);
         }
     }
 
@@ -158,22 +161,30 @@ impl PdcchPlan {
         out: &mut Vec<Candidate>,
     ) {
         let SecondPass { in_use, due, optional, turn, explained, unsure, has_new_bits } = *pass;
-        let is_open = |place: &Place| place.footprint.cces() & explained == 0;
-        let is_unsure = |place: &Place| place.footprint.cces() == 1 << place.cce & unsure;
-        let left = self.places.iter().filter(|(place, _)| is_open(place) || is_unsure(place));
+        let is_open = |place: CceRun| !place.meets(explained);
+        let is_unsure = |place: CceRun| place.level == AggregationLevel::L1 && place.meets(unsure);
+        let left = self.places().filter(|&(place, _)| is_open(place) || is_unsure(place));
         let mut places = Vec::with_capacity(self.places.len());
-        places.extend(left.map(|(place, expected)| {
-            let (most_bits, is_loud) = (occupancy.most_bits(place), !occupancy.is_quiet(place));
-            let is_due = has_new_bits || place.level == AggregationLevel::L1;
-            let mut sizes =
-                if is_due { self.usual_sizes(catalogue, in_use, place) } else { Sizes::default() };
-            let mut room = Sizes::default();
-            if is_loud && is_open(place) {
-                sizes = sizes.with(due);
-                room = optional.up_to(most_bits.saturating_sub(NEWCOMER_BITS));
-            }
-            (place, *expected, sizes.up_to(most_bits), room)
-        }));
+        places.extend(
+            left.map(|(place, expected)| {
+                let (most_bits, is_loud) = (occupancy.most_bits(place), !occupancy.is_quiet(place));
+                let is_due = has_new_bits || place.level == AggregationLevel::L1;
+                let mut sizes = if is_due {
+                    self.usual_sizes(catalogue, in_use, place)
+                } else {
+                    Sizes::default()
+                };
+                let mut room = Sizes::default();
+                if is_loud && is_open(place) {
+                    sizes = sizes.with(due);
+                    room = optional.up_to(most_bits.saturating_sub(NEWCOMER_BITS));
+                }
+                (place, expected, sizes.up_to(most_bits), room)
+            })
+            .filter(|&(_, expected, sizes, room)| {
+                expected.with(sizes).with(room) != Sizes::default()
+            }),
+        );
         let roomy = places.iter().filter(|(.., room)| *room != Sizes::default()).count();
         let (all, taken) = (optional.iter().count(), OPTIONAL_CANDIDATES.div_ceil(roomy.max(1)));
         let in_turn = optional.iter().chain(optional.iter()).skip(turn % all.max(1));
@@ -188,18 +199,24 @@ impl PdcchPlan {
         }
     }
 
-    fn usual_sizes(&self, catalogue: &Catalogue, in_use: Sizes, place: &Place) -> Sizes {
-        let is_common = search_space::is_common(place.cce, place.level, self.cces());
+    /// Each with the sizes that configured UEs expect there.
+    fn places(&self) -> impl Iterator<Item = (CceRun, Sizes)> {
+        let expected = self.expected_sizes.iter().copied().chain(iter::repeat(Sizes::default()));
+        self.places.iter().copied().zip(expected)
+    }
+
+    fn usual_sizes(&self, catalogue: &Catalogue, in_use: Sizes, place: CceRun) -> Sizes {
+        let is_common = search_space::is_common(place.first(), place.level, self.cces());
         if is_common { in_use.with(catalogue.common_sizes) } else { in_use }
     }
 }
 
-fn push(place: &Place, sizes: Sizes, out: &mut Vec<Candidate>) {
+fn push(place: CceRun, sizes: Sizes, out: &mut Vec<Candidate>) {
     /// The candidate at CCE 0, by level and size.
     static FIRST: LazyLock<[[Option<Candidate>; Payload::MAX_BITS + 1]; 5]> = LazyLock::new(|| {
         array::from_fn(|level| array::from_fn(|size| candidate(BITS_PER_CCE << level, size)))
     });
-    let (first, start) = (&FIRST[place.level.log2()], (place.cce * BITS_PER_CCE) as u32);
+    let (first, start) = (&FIRST[place.level.log2()], (place.first() * BITS_PER_CCE) as u32);
     out.extend(sizes.iter().filter_map(|size| Some(Candidate { start, ..first[size]? })));
 }
 

@@ -23,6 +23,28 @@ impl Place {
     }
 }
 
+/// An aligned run of CCEs. The planner goes through them all in every subframe, so it is small.
+#[derive(Clone, Copy)]
+pub(super) struct CceRun {
+    first: u8,
+    pub(super) level: AggregationLevel,
+}
+
+impl CceRun {
+    pub(super) fn new(first: usize, level: AggregationLevel) -> Self {
+        Self { first: first as u8, level }
+    }
+
+    pub(super) fn first(self) -> usize {
+        self.first.into()
+    }
+
+    /// Whether it has one of `cces`, which are bits.
+    pub(super) fn meets(self, cces: u128) -> bool {
+        (cces >> self.first) as u32 & ((1 << self.level.cces()) - 1) != 0
+    }
+}
+
 /// The resources under a candidate: CCEs of the control region, or PRBs in each symbol of a short TTI.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Footprint {

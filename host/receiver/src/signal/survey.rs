@@ -196,9 +196,16 @@ impl Surveys {
         let (mut mean, mut least) = (vec![0.0; len], vec![f32::INFINITY; len]);
         for block in blocks {
             let bins = self.forward.run(&mut self.buffers, |samples| {
-                let tapered =
-                    block.iter().zip(&self.taper).map(|(value, gain)| (value - dc) * gain);
-                samples.iter_mut().zip(tapered).for_each(|(sample, value)| *sample = value);
+                vectorised(
+                    #[inline(always)]
+                    || {
+                        for ((sample, value), gain) in
+                            samples.iter_mut().zip(block).zip(&self.taper)
+                        {
+                            *sample = (value - dc) * gain;
+                        }
+                    },
+                );
             });
             vectorised(
                 #[inline(always)]
