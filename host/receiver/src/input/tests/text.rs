@@ -137,6 +137,7 @@ fn several_long_rows_are_i_and_q_or_antennas() {
         (format!("{i}\n").repeat(9), "too many long rows"),
         (format!("{i}\n{q}\n1,2,3"), "line 3 (\"1,2,3\") is unlike"),
         (format!("{i}\n{complex}"), "only one has complex"),
+        (format!("{i},{complex}"), "has complex ones later"),
         (format!("{i},oops,{q}"), "line 1 has \"oops\""),
     ] {
         assert_refused(open_file("a.csv", text), cause);

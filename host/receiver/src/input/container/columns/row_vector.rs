@@ -64,14 +64,22 @@ impl Row {
             let len = if line.goes_on { last_break(&line.text, separator) } else { None };
             let len = len.filter(|_| line.text.len() < 3 * PIECE_BYTES).unwrap_or(line.text.len());
             // Among complex numbers a real one has a Q of zero.
-            let take = |number: Number| match is_complex {
-                true => values.extend([number.re, number.im.unwrap_or(0.0)]),
-                false => values.extend(number.values()),
+            let mut is_mixed = false;
+            let take = |number: Number| {
+                is_mixed |= !is_complex && number.im.is_some();
+                values.push(number.re);
+                values.extend(is_complex.then(|| number.im.unwrap_or(0.0)));
             };
             number::for_each(&line.text[..len], separator, take).map_err(|field| {
                 let (number, field) = (line.number, excerpt(format!("{field:?}")));
                 io::Error::other(format!("line {number} has {field} among its numbers"))
             })?;
+            if is_mixed {
+                let number = line.number;
+                let fault =
+                    format!("line {number} begins with real numbers, but has complex ones later");
+                return Err(io::Error::other(fault));
+            }
             line.text.drain(..len);
             has_ended = !line.goes_on;
             if line.goes_on {
