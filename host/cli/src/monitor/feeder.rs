@@ -1,12 +1,12 @@
 //! Takes the decoder's events to the board, and to the trace file.
 
 use std::fs::File;
-use std::io::{self, Write};
+use std::io::Write;
 use std::ops::ControlFlow;
 use std::path::Path;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use anyhow::{Context, anyhow, bail};
+use anyhow::{Context, anyhow, ensure};
 use goshawk_receiver::{Event, Monitor, Summary};
 
 use super::Board;
@@ -132,17 +132,13 @@ impl<'a> Feeder<'a> {
     }
 }
 
-/// What a radio heard cannot be had again, so no file is overwritten.
+/// What a radio heard cannot be had again, so no file with anything in it is overwritten.
 fn create(path: &Path) -> anyhow::Result<File> {
-    match File::create_new(path) {
-        Err(error) if error.kind() == io::ErrorKind::AlreadyExists && path.is_file() => {
-            bail!("{} exists already; give --trace a new name", path.display())
-        }
-        // A named pipe or a device.
-        Err(error) if error.kind() == io::ErrorKind::AlreadyExists => File::create(path),
-        created => created,
-    }
-    .with_context(|| format!("cannot write {}", path.display()))
+    let name = path.display();
+    let holds_data = path.metadata().is_ok_and(|file| file.is_file() && file.len() > 0);
+    ensure!(!holds_data, "{name} exists already; give --trace a new name");
+    ensure!(path.as_os_str() != "-", "the dashboard takes standard output; give --trace a file");
+    File::create(path).with_context(|| format!("cannot write {name}"))
 }
 
 pub(super) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {

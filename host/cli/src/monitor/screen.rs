@@ -21,7 +21,28 @@ const FRAME: Duration = Duration::from_millis(100);
 pub(crate) struct Screen {
     /// Its own `drop` would panic once the terminal has hung up.
     terminal: ManuallyDrop<DefaultTerminal>,
-    is_signalled: Arc<AtomicBool>,
+    signals: Signals,
+}
+
+#[derive(Default)]
+struct Signals {
+    has_come: Arc<AtomicBool>,
+    /// Once the terminal is restored, Ctrl-C ends the process as usual.
+    are_fatal: Arc<AtomicBool>,
+}
+
+#[cfg(unix)]
+impl Signals {
+    fn catch(&self) -> io::Result<()> {
+        use signal_hook::consts::{SIGHUP, TERM_SIGNALS};
+        use signal_hook::flag;
+
+        for &signal in TERM_SIGNALS {
+            flag::register_conditional_default(signal, self.are_fatal.clone())?;
+            flag::register(signal, self.has_come.clone())?;
+        }
+        flag::register(SIGHUP, self.has_come.clone()).map(drop)
+    }
 }
 
 impl Screen {
@@ -35,16 +56,13 @@ impl Screen {
 
     /// The terminal is restored on drop, on a panic, and after a signal to end.
     pub(crate) fn open() -> anyhow::Result<Self> {
-        let is_signalled = Arc::default();
+        let signals = Signals::default();
         #[cfg(unix)]
-        for signal in [signal_hook::consts::TERM_SIGNALS, &[signal_hook::consts::SIGHUP]].concat() {
-            signal_hook::flag::register(signal, Arc::clone(&is_signalled))
-                .context("cannot catch signals")?;
-        }
+        signals.catch().context("cannot catch signals")?;
         let terminal = ratatui::try_init()
             .inspect_err(|_| drop(ratatui::try_restore()))
             .context("cannot take over the terminal")?;
-        Ok(Self { terminal: ManuallyDrop::new(terminal), is_signalled })
+        Ok(Self { terminal: ManuallyDrop::new(terminal), signals })
     }
 
     /// Shows the board until the user quits or the decoder fails.
@@ -56,7 +74,7 @@ impl Screen {
     ) -> io::Result<()> {
         let mut controls = Controls::new(input.length_s);
         let mut speedometer = Speedometer::new(input.is_live);
-        while !self.is_signalled.load(Relaxed) {
+        while !self.signals.has_come.load(Relaxed) {
             let position_s = input.monitor.position() as f64 / input.rate_hz;
             let pace = match *lock(progress) {
                 Progress::Running => {
@@ -91,5 +109,6 @@ impl Drop for Screen {
     fn drop(&mut self) {
         let _ = self.terminal.show_cursor();
         let _ = ratatui::try_restore();
+        self.signals.are_fatal.store(true, Relaxed);
     }
 }
