@@ -31,3 +31,24 @@ def goshawk(binary):
 @pytest.fixture(scope="session")
 def demo():
     return ROOT / "testvectors/demo.sigmf-meta"
+
+
+@pytest.fixture(scope="session")
+def replay_module(goshawk, tmp_path_factory):
+    if "this build has no" in goshawk("devices"):
+        (pytest.fail if os.environ.get("CI") else pytest.skip)("needs the feature soapy")
+    module = tmp_path_factory.mktemp("replay") / "libreplay.so"
+    source = ROOT / "host/cli/tests/replay/replay.cpp"
+    flags = ["-std=c++17", "-O1", "-shared", "-fPIC"]
+    subprocess.run(["c++", *flags, "-o", module, source, "-lSoapySDR"], check=True)
+    return module
+
+
+@pytest.fixture
+def radio(goshawk, replay_module, tmp_path, monkeypatch):
+    """For child processes: a radio that hears 0.3 s of PCI 7 at 1815 MHz, and is then unplugged."""
+    monkeypatch.setenv("SOAPY_SDR_PLUGIN_PATH", str(replay_module.parent))
+    cell = ["--pci=7", "--prb=6", "--duration=0.3"]
+    goshawk("synth", tmp_path / "air", *cell, "--rate=1.92M", "--datatype=ci16_le")
+    air = f"file={tmp_path / 'air.sigmf-data'},centre=1815e6,rate=1.92e6"
+    return f"soapy:driver=replay,{air},end=unplug"

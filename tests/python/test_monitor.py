@@ -107,6 +107,19 @@ def test_a_pipe_is_shown_until_ctrl_c(terminal):
     assert "dci" in {json.loads(line)["type"] for line in terminal.read("trace.jsonl").splitlines()}
 
 
+def test_a_radio_is_shown(terminal, radio):
+    terminal.start(f"{radio.replace('unplug', 'repeat')} --frequency 1815M --rate 1.92M")
+    terminal.wait_for(r"^soapy:.* UTC .*\n.*\n> +7@\+0 1815.0")
+    terminal.press("q")
+    terminal.ends_with(0)
+
+
+def test_an_unplugged_radio_ends_it_with_its_rows_written(terminal, radio):
+    terminal.start(f"{radio} --frequency 1815M --rate 1.92M --trace trace.jsonl")
+    assert "unplugged" in terminal.ends_with(3)
+    assert json.loads(terminal.read("trace.jsonl").splitlines()[-1])["time_s"] > 0.25
+
+
 def test_a_signal_restores_the_terminal(terminal):
     start_live(terminal)
     os.kill(int(terminal.read("pid")), signal.SIGTERM)

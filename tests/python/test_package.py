@@ -106,7 +106,7 @@ def test_columns_have_their_types_even_without_values(trace):
     assert trace.dci.payload.str.startswith("0").any()
     assert trace.gap.empty
     assert (trace.gap.duration_s.sum(), str(trace.gap.cause.dtype)) == (0, "string")
-    assert set(trace) <= set(package.Trace.__annotations__)
+    assert list(trace) == list(package.Trace.__annotations__)
 
 
 def test_scan_lists_the_cells(goshawk, demo):
@@ -191,6 +191,16 @@ print(len(goshawk.decode(sys.argv[1], rate=5.76e6, datatype="ci8").dci))"""
     assert int(in_child(code, pipe, demo.with_suffix(".sigmf-data")).stdout) == len(trace.dci)
 
 
+def test_a_radio_gives_its_rows_before_it_fails(radio):
+    code = """
+print(*goshawk.scan(sys.argv[1], earfcn=1300, rate="1.92M", gain=20).pci)
+for piece in goshawk.iter_decode(sys.argv[1], frequency="1815M", rate="1.92M"):
+    print(piece.dci.time_s.max() > 0.25, piece.dci.unix_time_s.notna().all())"""
+    done = in_child(code, radio)
+    assert done.stdout.split() == ["7", "True", "True"], done.stderr
+    assert re.search("DeviceError: .*unplugged", done.stderr)
+
+
 def test_ctrl_c_ends_a_decode_that_waits_for_samples(pipe):
     code = """
 def interrupt():
@@ -219,7 +229,7 @@ goshawk.decode(sys.argv[1], rate=5.76e6, datatype="ci8")"""
         (None, {"pci": []}, package.InputError, "`pci` is empty"),
         (None, {"subframe": False}, TypeError, "`subframe`.*`subframes`"),
         (None, {"backend": "fpga", "device": "missing"}, package.DeviceError, "missing"),
-        ("soapy:driver=replay", {"earfcn": 1300}, package.DeviceError, "--features soapy"),
+        ("soapy:driver=replay", {"earfcn": 1300}, package.DeviceError, "soapy"),
         (None, {"skip_bytes": 10**9}, package.InputError, "`skip_bytes` is 1000000000"),
     ],
 )

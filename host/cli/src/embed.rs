@@ -10,7 +10,7 @@ use goshawk_receiver::{Event, Monitor, Source, Summary};
 
 use crate::commands::{decode, scan};
 use crate::input_args::InputArgs;
-use crate::output::{self, CellFormat, Format, Printer};
+use crate::output::{CellFormat, Format, Printer, list_cells};
 pub use crate::output::{Type, schema};
 use crate::status::Status;
 use crate::trace_file::TraceFile;
@@ -93,7 +93,9 @@ impl Command {
         let summary = match self {
             Self::Scan { flags, samples } => {
                 let args: scan::Args = parse(flags)?;
-                list_cells(&args, open(&args.input, samples)?, output)?
+                let (found, input) = args.find(|it| open(it, samples), |line| output.warn(line))?;
+                let _ = pass_on(&list_cells(&found.cells, &input, CellFormat::Jsonl), output);
+                found
             }
             Self::Decode { flags, samples } => {
                 let args: decode::Args = parse(flags)?;
@@ -129,16 +131,6 @@ fn parse<A: Args + FromArgMatches>(flags: Vec<OsString>) -> anyhow::Result<A> {
         });
         anyhow::Error::msg(lines.collect::<Vec<_>>().join("; ").replacen("error: ", "", 1))
     })
-}
-
-fn list_cells(
-    args: &scan::Args,
-    mut source: Source,
-    output: &mut dyn Output,
-) -> anyhow::Result<Summary> {
-    let found = args.find(&mut source, |line| output.warn(line))?;
-    let _ = pass_on(&output::list_cells(&found.cells, source.info(), CellFormat::Jsonl), output);
-    Ok(found)
 }
 
 fn decode(args: &decode::Args, source: Source, output: &mut dyn Output) -> anyhow::Result<Summary> {

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use anyhow::{Context, ensure};
 use goshawk_lte::band;
-use goshawk_receiver::{Datatype, InputError, InputOptions, Source, parse_hz};
+use goshawk_receiver::{Datatype, InputOptions, Source, parse_hz};
 
 use crate::radio::{self, Radio, RadioSettings};
 
@@ -70,8 +70,10 @@ impl InputArgs {
     pub(crate) fn open_memory(
         &self,
         bytes: impl AsRef<[u8]> + Send + 'static,
-    ) -> Result<Source, InputError> {
-        Source::from_bytes(bytes, &self.options())
+    ) -> anyhow::Result<Source> {
+        let is_plain = self.radio_settings() == RadioSettings::default() && self.record.is_none();
+        ensure!(is_plain, "--gain, --antenna and --record are not for samples in memory");
+        Ok(Source::from_bytes(bytes, &self.options())?)
     }
 
     pub(crate) fn is_radio(&self) -> bool {

@@ -42,7 +42,8 @@ __all__ = [
 
 def scan(source: Input, /, **options: Unpack[ScanOptions]) -> pd.DataFrame:
     """Lists the cells in a recording, or in an array of samples at the given `rate`."""
-    [trace] = _pieces(lambda: Run.scan(*arguments(source, options, ScanOptions)), stacklevel=3)
+    flags, array = arguments(source, options, ScanOptions)
+    [trace] = _pieces(lambda: Run.scan(["--quiet", *flags], array), stacklevel=3)
     return trace.cell
 
 

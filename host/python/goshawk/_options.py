@@ -19,9 +19,7 @@ Hertz: TypeAlias = float | str
 _MAX_ANTENNAS = 4
 
 
-class ScanOptions(TypedDict, total=False):
-    """The flags of `goshawk scan`. None leaves one out."""
-
+class _SharedOptions(TypedDict, total=False):
     rate: Hertz | None
     datatype: str | None
     frequency: Hertz | None
@@ -29,6 +27,9 @@ class ScanOptions(TypedDict, total=False):
     channels: int | None
     skip_bytes: int | None
     swap_iq: bool
+    gain: float | None
+    antenna: str | None
+    record: Path | None
     start: float | None
     duration: float | None
     carrier: Hertz | Iterable[Hertz] | None
@@ -39,7 +40,13 @@ class ScanOptions(TypedDict, total=False):
     threads: int | None
 
 
-class DecodeOptions(ScanOptions, total=False):
+class ScanOptions(_SharedOptions, total=False):
+    """The flags of `goshawk scan`. None leaves one out."""
+
+    band: int | None
+
+
+class DecodeOptions(_SharedOptions, total=False):
     """The flags of `goshawk decode`. None leaves one out."""
 
     rnti: int | Iterable[int] | None
@@ -77,7 +84,7 @@ def in_keywords(message: str) -> str:
 
     def keyword(match: re.Match[str]) -> str:
         name, value = match["name"].replace("-", "_"), match["value"]
-        if name not in DecodeOptions.__annotations__:
+        if name not in ScanOptions.__annotations__ | DecodeOptions.__annotations__:
             return match[0]
         return f'{name}="{value}"' if value else f"`{name}`"
 

@@ -44,25 +44,18 @@ pub(crate) struct Args {
     #[arg(long = "backend", hide = true, value_parser = backend_parser())]
     _backend: Option<Backend>,
     #[command(flatten)]
-    pub(crate) input: InputArgs,
+    input: InputArgs,
     #[command(flatten)]
     search: SearchArgs,
 }
 
 impl Args {
     pub(crate) fn run(self) -> anyhow::Result<Status> {
-        let (found, input) = match &self.band_hz {
-            Some(band_hz) => self.sweep(band_hz)?,
-            None => {
-                let mut source = self.input.open()?;
-                let found = self.find(&mut source, |line| {
-                    if !self.quiet {
-                        console::warn(line);
-                    }
-                })?;
-                (found, source.info().clone())
+        let (found, input) = self.find(InputArgs::open, |line| {
+            if !self.quiet {
+                console::warn(line);
             }
-        };
+        })?;
         if found.cells.is_empty() {
             return Ok(no_cell(found.no_cell_reason.as_deref()));
         }
@@ -70,14 +63,20 @@ impl Args {
         Ok(Status::Done)
     }
 
+    /// Sweeps the band, or searches the source that `open` makes of the input.
     pub(crate) fn find(
         &self,
-        source: &mut Source,
+        open: impl FnOnce(&InputArgs) -> anyhow::Result<Source>,
         warn: impl FnMut(&str) + Send,
-    ) -> anyhow::Result<Summary> {
+    ) -> anyhow::Result<(Summary, StreamInfo)> {
+        if let Some(band_hz) = &self.band_hz {
+            return self.sweep(band_hz);
+        }
+        let mut source = open(&self.input)?;
         let mut options = self.search.options(source.info())?;
         options.duration_s = options.duration_s.or(self.input.is_radio().then_some(RADIO_S));
-        Ok(self.search.pool()?.install(|| goshawk_receiver::scan_with(source, &options, warn))?)
+        let scan = || goshawk_receiver::scan_with(&mut source, &options, warn);
+        Ok((self.search.pool()?.install(scan)?, source.info().clone()))
     }
 
     fn sweep(&self, band_hz: &Range<f64>) -> anyhow::Result<(Summary, StreamInfo)> {
