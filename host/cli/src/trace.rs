@@ -1,52 +1,14 @@
-//! Reads a JSON Lines trace.
+//! A row of a JSON Lines trace, as it is read back.
 
 use std::borrow::Cow;
-use std::io::{self, BufRead, Read};
 use std::ops::Range;
 
-use goshawk_receiver::Utf8Reader;
 use serde::{Deserialize, Deserializer, Serialize};
 
-/// No row is near this long, but a file that is no trace may have no line ends at all.
-const MAX_LINE_BYTES: u64 = 1 << 20;
 /// More than any cell has of PRBs or of CCEs.
 pub(super) const MAX_PLACES: usize = 128;
 /// Some thirty years.
 const MAX_TIME_S: f64 = 1e9;
-
-/// The lines of a file that are not blank. PowerShell saves a trace as UTF-16.
-pub(super) struct Lines<R> {
-    reader: Utf8Reader<R>,
-    line: Vec<u8>,
-    number: u64,
-}
-
-impl<R: Read> Lines<R> {
-    pub(super) fn new(reader: R) -> Self {
-        Self { reader: Utf8Reader::new(reader), line: Vec::new(), number: 0 }
-    }
-
-    /// The next line and its number.
-    pub(super) fn next(&mut self) -> io::Result<Option<(u64, &[u8])>> {
-        self.line.clear();
-        while self.line.trim_ascii().is_empty() {
-            self.line.clear();
-            self.number += 1;
-            let mut limited = self.reader.by_ref().take(MAX_LINE_BYTES);
-            match limited.read_until(b'\n', &mut self.line)? as u64 {
-                0 => return Ok(None),
-                MAX_LINE_BYTES if !self.line.ends_with(b"\n") => {
-                    let fault = format!("line {} is longer than any row", self.number);
-                    return Err(io::Error::new(io::ErrorKind::InvalidData, fault));
-                }
-                _ => {}
-            }
-        }
-        // Files that were joined have a byte-order mark each.
-        let line = self.line.strip_prefix("\u{feff}".as_bytes()).unwrap_or(&self.line);
-        Ok(Some((self.number, line)))
-    }
-}
 
 #[derive(Clone, Copy, PartialEq, Eq, Deserialize)]
 #[serde(rename_all = "snake_case")]

@@ -1,16 +1,19 @@
 //! A trace in a file or on standard input, row by row.
 
 use std::fs::File;
-use std::io::{self, BufReader, Read};
+use std::io::{self, BufRead, BufReader, Read};
 use std::ops::ControlFlow;
 use std::path::Path;
 
 use anyhow::{Context, bail};
+use goshawk_receiver::Utf8Reader;
 use indicatif::ProgressFinish;
 
 use crate::console;
-use crate::trace::{Lines, Row};
+use crate::trace::Row;
 
+/// No row is near this long, but a file that is no trace may have no line ends at all.
+const MAX_LINE_BYTES: u64 = 1 << 20;
 /// Further bad lines are counted but not named.
 const MAX_NAMED_LINES: usize = 5;
 
@@ -21,16 +24,19 @@ pub(crate) struct TraceFile {
 }
 
 impl TraceFile {
+    pub(crate) fn new(name: &str, reader: impl Read + 'static) -> Self {
+        Self { name: name.into(), bytes: None, reader: Box::new(reader) }
+    }
+
     /// `-` is standard input.
     pub(crate) fn open(path: &Path) -> anyhow::Result<Self> {
         if path.as_os_str() == "-" {
-            let reader = Box::new(io::stdin().lock());
-            return Ok(Self { name: "standard input".into(), bytes: None, reader });
+            return Ok(Self::new("standard input", io::stdin().lock()));
         }
         let name = path.display().to_string();
         let file = File::open(path).with_context(|| name.clone())?;
         let bytes = file.metadata().ok().map(|it| it.len()).filter(|&bytes| bytes > 0);
-        Ok(Self { name, bytes, reader: Box::new(file) })
+        Ok(Self { bytes, ..Self::new(&name, file) })
     }
 
     pub(crate) fn name(&self) -> &str {
@@ -97,5 +103,39 @@ impl BadLines {
             self.named.push(format!("lines left out of the {result}: {}", self.count));
         }
         self.named
+    }
+}
+
+/// The lines of a file that are not blank. PowerShell saves a trace as UTF-16.
+struct Lines<R> {
+    reader: Utf8Reader<R>,
+    line: Vec<u8>,
+    number: u64,
+}
+
+impl<R: Read> Lines<R> {
+    fn new(reader: R) -> Self {
+        Self { reader: Utf8Reader::new(reader), line: Vec::new(), number: 0 }
+    }
+
+    /// The next line and its number.
+    fn next(&mut self) -> io::Result<Option<(u64, &[u8])>> {
+        self.line.clear();
+        while self.line.trim_ascii().is_empty() {
+            self.line.clear();
+            self.number += 1;
+            let mut limited = self.reader.by_ref().take(MAX_LINE_BYTES);
+            match limited.read_until(b'\n', &mut self.line)? as u64 {
+                0 => return Ok(None),
+                MAX_LINE_BYTES if !self.line.ends_with(b"\n") => {
+                    let fault = format!("line {} is longer than any row", self.number);
+                    return Err(io::Error::new(io::ErrorKind::InvalidData, fault));
+                }
+                _ => {}
+            }
+        }
+        // Files that were joined have a byte-order mark each.
+        let line = self.line.strip_prefix("\u{feff}".as_bytes()).unwrap_or(&self.line);
+        Ok(Some((self.number, line)))
     }
 }

@@ -1,15 +1,15 @@
 //! `goshawk report`
 
 use std::fs::{self, File};
-use std::io::{self, BufReader, Read};
+use std::io;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, ensure};
-use indicatif::ProgressFinish;
 
 use crate::console;
 use crate::report::Report;
 use crate::status::Status;
+use crate::trace_file::TraceFile;
 use crate::window_args::WindowArgs;
 
 const EXAMPLES: &str = "\
@@ -42,8 +42,11 @@ impl Args {
             "{}: the page would overwrite its own trace",
             self.output.display()
         );
-        let name = if is_dash(&self.trace) { Path::new("standard input") } else { &self.trace };
-        let report = self.read(name).with_context(|| name.display().to_string())?;
+        let trace = TraceFile::open(&self.trace)?.with_progress();
+        let name = PathBuf::from(trace.name());
+        let file_name = || name.file_name().unwrap_or_default().to_string_lossy().into_owned();
+        let title = self.title.unwrap_or_else(file_name);
+        let report = Report::read(trace, title, &self.window.seconds())?;
         for problem in &report.problems {
             console::warn(format_args!("{}: {problem}", name.display()));
         }
@@ -58,20 +61,6 @@ impl Args {
             written.with_context(|| format!("cannot write {}", self.output.display()))?;
         }
         Ok(Status::Done)
-    }
-
-    fn read(&self, name: &Path) -> anyhow::Result<Report> {
-        let trace: Box<dyn Read> = if is_dash(&self.trace) {
-            Box::new(io::stdin().lock())
-        } else {
-            let file = File::open(&self.trace)?;
-            let bar =
-                console::progress_bar(Some(file.metadata()?.len()).filter(|&bytes| bytes > 0));
-            Box::new(bar.with_finish(ProgressFinish::AndClear).wrap_read(file))
-        };
-        let file_name = || name.file_name().unwrap_or_default().to_string_lossy().into_owned();
-        let title = self.title.clone().unwrap_or_else(file_name);
-        Report::read(BufReader::with_capacity(1 << 18, trace), title, &self.window.seconds())
     }
 }
 

@@ -4,14 +4,15 @@ mod cell;
 mod column;
 
 use std::collections::BTreeMap;
-use std::io::{self, BufRead, Write};
-use std::ops::Range;
+use std::io::{self, Write};
+use std::ops::{ControlFlow, Range};
 
-use anyhow::{bail, ensure};
+use anyhow::ensure;
 use serde::Serialize;
 
 use self::cell::CellReport;
-use crate::trace::{Kind, Lines, Row};
+use crate::trace::{Kind, Row};
+use crate::trace_file::TraceFile;
 
 /// The most time columns that the cells hold together, and that the time axis spans. Beyond it
 /// columns are joined in pairs, which bounds both memory and the page.
@@ -19,8 +20,6 @@ const MAX_COLUMNS: usize = 4096;
 const MAX_CELLS: usize = 1024;
 /// Further gaps are counted but not drawn.
 const MAX_GAPS: usize = 2000;
-/// Further bad lines are counted but not named.
-const MAX_NAMED_LINES: u64 = 5;
 
 /// All that the page shows.
 #[derive(Default, Serialize)]
@@ -51,35 +50,16 @@ struct Gap {
 impl Report {
     /// Sums up the rows of `trace` that lie in `window_s`.
     pub(crate) fn read(
-        trace: impl BufRead,
+        trace: TraceFile,
         title: String,
         window_s: &Range<f64>,
     ) -> anyhow::Result<Self> {
         let mut report = Self { title, version: env!("CARGO_PKG_VERSION"), ..Self::default() };
-        let (mut lines, mut good, mut bad) = (Lines::new(trace), 0_u64, 0);
-        while let Some((number, line)) = lines.next()? {
-            match Row::parse(line) {
-                Ok(row) => {
-                    good += 1;
-                    report.add(&row, window_s)?;
-                }
-                // This is some other kind of file, and it may be huge.
-                Err(_) if good == 0 && bad == MAX_NAMED_LINES => break,
-                Err(fault) => {
-                    bad += 1;
-                    if bad <= MAX_NAMED_LINES {
-                        report.problems.push(format!("line {number}: {fault}"));
-                    }
-                }
-            }
-        }
-        if let (0, Some(first)) = (good, report.problems.first()) {
-            bail!("{first}; a trace is the output of `goshawk decode --format jsonl`");
-        }
-        ensure!(!report.cells.is_empty(), "the trace holds no cell");
-        if bad > 0 {
-            report.problems.push(format!("lines left out of the report: {bad}"));
-        }
+        let name = trace.name().to_owned();
+        let bad_lines =
+            trace.for_each_row(|row, _| report.add(row, window_s).map(ControlFlow::Continue))?;
+        ensure!(!report.cells.is_empty(), "{name}: the trace holds no cell");
+        report.problems = bad_lines.messages("report");
         Ok(report)
     }
 
@@ -166,7 +146,8 @@ mod tests {
             format!(r#"{{"type":"dci","cell":"1@+0","time_s":{time_s},"rnti":70,"al":1}}"#) + "\n"
         };
         let trace: String = times_ms.map(line).collect();
-        Report::read(trace.as_bytes(), String::new(), &(0.0..f64::INFINITY)).unwrap()
+        let trace = TraceFile::new("trace", io::Cursor::new(trace));
+        Report::read(trace, String::new(), &(0.0..f64::INFINITY)).unwrap()
     }
 
     #[test]
