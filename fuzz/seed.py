@@ -10,6 +10,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
 SAMPLES = struct.pack("<24f", *range(-10, 11), float("nan"), 1, 2)
+RESPONSE = "85c97f0120d04c38f27ffc0be30000"
 
 CONFIG = """[[ue]]
 c_rnti = 0x4601
@@ -98,8 +99,11 @@ def seeds() -> dict[str, list[bytes]]:
     manual = "".join(page.read_text() for page in sorted(ROOT.glob("docs/*.md")))
     configs = [CONFIG, *re.findall(r"```toml\n(.*?)```", manual, re.DOTALL)]
     encodings = ["utf-8", "utf-16"]
+    messages = (ROOT / "host/lte/tests/it/rrc_messages.txt").read_text().splitlines()
+    blocks = [RESPONSE, *(line.split()[0] for line in messages if not line.startswith("#"))]
     return {
         "batch": [path.read_bytes() for path in ROOT.glob("host/engine/src/vector/*.batch")],
+        "broadcast": [b"\x09\x08" + bytes.fromhex(block) for block in blocks],
         "config": [b"\x09\x08" + text.encode(code) for text in configs for code in encodings],
         "container": [
             SAMPLES,

@@ -10,6 +10,8 @@ pub mod coding;
 pub mod crs;
 pub mod csi_rs;
 pub mod dci;
+#[doc(hidden)]
+pub mod dl_sch;
 pub mod explain;
 pub mod laa;
 #[doc(hidden)]
@@ -18,9 +20,13 @@ pub mod notification;
 #[doc(hidden)]
 pub mod pbch;
 pub mod pcfich;
+#[doc(hidden)]
+pub mod pdsch;
 pub mod pmch;
 pub mod pusch;
+pub mod random_access;
 pub mod region;
+pub mod rrc;
 pub mod search_space;
 #[doc(hidden)]
 pub mod sequence;

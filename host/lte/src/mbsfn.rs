@@ -54,6 +54,17 @@ impl MbsfnPattern {
         Ok(Self { period, offset, subframes: [mask(FDD_SUBFRAMES), mask(TDD_SUBFRAMES)] })
     }
 
+    /// `radioframeAllocationPeriod` and `radioframeAllocationOffset`, in frames.
+    pub const fn frames(&self) -> (usize, usize) {
+        (self.period, self.offset)
+    }
+
+    /// The subframes that it marks, 0 to 39, from the start of its first frame.
+    pub fn subframes(&self, duplex: Duplex) -> impl Iterator<Item = usize> + use<> {
+        let mask = self.subframes[duplex as usize];
+        (0..40).filter(move |subframe| mask >> subframe & 1 == 1)
+    }
+
     /// Whether the pattern marks the subframe at `time`.
     pub fn contains(&self, duplex: Duplex, time: SubframeTime) -> bool {
         let since_start = time.after(-10 * self.offset as i64).index() % (10 * self.period);

@@ -6,7 +6,7 @@ use super::Format::{self, *};
 use super::grid::{Grid, set_bits};
 use super::riv::{bits_for, clusters_of, riv, run_of};
 use super::vrb::{Interleaver, has_second_gap};
-use super::{Field, Layout, Message, PrbSet, Space};
+use super::{Field, Layout, Message, PrbSet, Space, hopping_bits};
 
 impl Layout {
     /// How many units the format allocates from, and the PRBs in each.
@@ -130,8 +130,8 @@ fn uplink(message: Message<'_>, value: u64, n_ul: usize) -> Option<PrbSet> {
         let [first, second] = clusters_of(n_ul, hopping << width | value)?;
         return Some(PrbSet::from_range(first) | PrbSet::from_range(second));
     }
-    let hopping_bits = hopping as usize * if n_ul < 50 { 1 } else { 2 };
-    run_of(n_ul, split(value, width - hopping_bits).1).map(PrbSet::from_range)
+    let riv_bits = width - hopping as usize * hopping_bits(n_ul);
+    run_of(n_ul, split(value, riv_bits).1).map(PrbSet::from_range)
 }
 
 /// Uplink type 3: interlaces of ten PRBs each (8.1.4).

@@ -20,12 +20,15 @@ pub enum Direction {
 pub struct Grant {
     /// Which way the data goes.
     pub direction: Direction,
-    /// The PRBs in each slot. They differ only with distributed virtual blocks.
+    /// The PRBs in each slot. They differ only with distributed virtual blocks or hopping.
     pub prbs: [PrbSet; 2],
     /// The number of PRBs.
     pub n_prb: usize,
-    /// The data hops in frequency by rules that RRC sets; `prbs` is where it is before that.
+    /// The data hops in frequency by rules that RRC sets; `prbs` is where it is before that,
+    /// unless it `is_hopped`.
     pub hopping: bool,
+    /// Whether [`PuschHopping::apply`](super::PuschHopping::apply) has moved it to its real PRBs.
+    pub is_hopped: bool,
     /// How the layers reach the antennas.
     pub precoding: Precoding,
     /// The HARQ process, if the DCI names it.
@@ -120,6 +123,7 @@ impl Layout {
             prbs,
             n_prb,
             hopping: message.is_set(Field::Hopping) && !message.is_set(Field::AllocationType),
+            is_hopped: false,
             precoding,
             harq_process: message.get(Field::HarqProcess).map(|process| process as u8),
             blocks: [block(0), block(1)],

@@ -29,6 +29,7 @@ mod format;
 mod forms;
 mod grant;
 mod grid;
+mod hopping;
 mod layers;
 mod layout;
 mod options;
@@ -46,6 +47,7 @@ pub use error::Error;
 pub use field::Field;
 pub use format::Format;
 pub use grant::{Direction, Grant, TransportBlock};
+pub use hopping::PuschHopping;
 pub use layers::Precoding;
 pub use layout::Layout;
 pub use options::{
@@ -57,3 +59,4 @@ pub use riv::riv;
 pub use space::Space;
 
 pub(crate) use form::{Message, RntiKind};
+pub(crate) use hopping::hopping_bits;

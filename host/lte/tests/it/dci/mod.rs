@@ -3,6 +3,7 @@
 mod block_sizes;
 mod fields;
 mod grants;
+mod hopping;
 mod notifications;
 mod pmch;
 mod properties;
