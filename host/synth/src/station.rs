@@ -3,10 +3,11 @@
 use std::ops::Range;
 
 use goshawk_lte::dci::{McsTable, Options};
-use goshawk_lte::{Cell, CellConfig, CyclicPrefix, Duplex, SubframeKind, SubframeTime};
+use goshawk_lte::pdsch::dw_pts_symbols;
+use goshawk_lte::{Cell, CellConfig, Duplex, SubframeKind, SubframeTime};
 
 use crate::error::{require, require_in};
-use crate::{Error, Fading, Radio, Traffic};
+use crate::{Error, Fading, Radio, SystemInformation, Traffic};
 
 /// One cell's base station, and the path from it to the radio.
 #[derive(Clone, Debug)]
@@ -16,6 +17,10 @@ pub struct Station {
     pub cell: Cell,
     /// TDD configuration, MBSFN subframes and the like. A TDD cell must have the first.
     pub config: CellConfig,
+    /// What its SIB1 and SIB2 say besides.
+    pub system_information: SystemInformation,
+    /// From so many seconds into the recording they say this instead, with the next value tag.
+    pub system_change: Option<(f64, SystemInformation)>,
     /// What it schedules.
     pub traffic: Traffic,
     /// The carrier's centre relative to the recording's, without the radio's error.
@@ -45,6 +50,8 @@ impl Station {
         Self {
             cell,
             config: CellConfig::default(),
+            system_information: SystemInformation::new(cell.pci),
+            system_change: None,
             traffic: Traffic::default(),
             offset_hz: 0.0,
             snr_db: 25.0,
@@ -71,24 +78,24 @@ impl Station {
         options
     }
 
-    /// The downlink symbols of a subframe of `kind` (36.211 Table 4.2-1).
-    pub(crate) fn downlink_symbols(&self, kind: SubframeKind) -> usize {
+    /// That of its `config`, or else the usual one.
+    pub(crate) fn special_subframe_config(&self) -> usize {
         const USUAL: [usize; 2] = [7, 6];
-        let usual = USUAL[self.cell.cp as usize];
+        self.config.special_subframe_config.unwrap_or(USUAL[self.cell.cp as usize])
+    }
+
+    /// The downlink symbols of a subframe of `kind`.
+    pub(crate) fn downlink_symbols(&self, kind: SubframeKind) -> usize {
         match kind {
             SubframeKind::Downlink | SubframeKind::Mbsfn => self.cell.cp.symbols_per_subframe(),
-            SubframeKind::Special => {
-                self.dw_pts_lengths()[self.config.special_subframe_config.unwrap_or(usual)]
-            }
+            SubframeKind::Special => dw_pts_symbols(self.cell.cp)[self.special_subframe_config()],
             SubframeKind::Uplink => 0,
         }
     }
 
-    fn dw_pts_lengths(&self) -> &'static [usize] {
-        match self.cell.cp {
-            CyclicPrefix::Normal => &[3, 9, 10, 11, 12, 3, 9, 10, 11, 6, 6],
-            CyclicPrefix::Extended => &[3, 8, 9, 10, 3, 8, 9, 5],
-        }
+    /// What it broadcasts at first, and after its change.
+    pub(crate) fn system_versions(&self) -> impl Iterator<Item = &SystemInformation> {
+        [&self.system_information].into_iter().chain(self.system_change.iter().map(|it| &it.1))
     }
 
     pub(crate) fn check(&self, radio: &Radio) -> Result<(), Error> {
@@ -100,9 +107,10 @@ impl Station {
         require_in(
             "the special subframe configuration",
             special,
-            0..=self.dw_pts_lengths().len() - 1,
+            0..=dw_pts_symbols(self.cell.cp).len() - 1,
         )?;
         require(!config.mbms_dedicated, "an MBMS-dedicated cell cannot be synthesised")?;
+        self.system_versions().try_for_each(SystemInformation::check)?;
         let edge_hz = radio.rate_hz / 2.0;
         require_in("the carrier's offset in Hz", self.offset_hz, -edge_hz..=edge_hz)?;
         require_in("the SNR in dB", self.snr_db, -40.0..=100.0)?;

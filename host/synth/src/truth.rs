@@ -24,6 +24,18 @@ pub struct SentSubframe {
     pub cces: usize,
     /// PDCCH first, by CCE; then SPDCCH, by short TTI.
     pub dcis: Vec<SentDci>,
+    /// Its system information and random-access responses.
+    pub blocks: Vec<SentBlock>,
+}
+
+/// A transport block that is coded and sent, where other data is random symbols.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct SentBlock {
+    /// The SI-RNTI or an RA-RNTI.
+    pub rnti: Rnti,
+    /// The whole block, with its padding.
+    pub bytes: Vec<u8>,
 }
 
 /// A control message.

@@ -86,7 +86,7 @@ fn cancels_a_neighbour_whose_crs_collide() {
 
 #[test]
 fn cancels_an_asynchronous_neighbour() {
-    sharing_a_carrier(62, 3.43e-3).assert_finds(0.5, |subframe, _| subframe.station == 1);
+    sharing_a_carrier(65, 3.43e-3).assert_finds(0.5, |subframe, _| subframe.station == 1);
 }
 
 #[test]

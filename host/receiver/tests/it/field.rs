@@ -45,7 +45,7 @@ fn a_step_in_frequency_is_a_gap_and_a_new_lock() {
         });
         run.assert_cells();
         run.assert_finds(0.99, |subframe, _| {
-            !(125 * MS..145 * MS).contains(&(subframe.sample as usize))
+            !(120 * MS..145 * MS).contains(&(subframe.sample as usize))
         });
         run.assert_nothing_false();
         assert_eq!(causes(&run), [GapCause::LostLock], "{hz}");

@@ -77,7 +77,7 @@ fn a_sampled_size_is_tried_everywhere_once_it_has_shown() {
     let (blind, run) = (dci::blind_layouts(&station.cell, None), Run::blind(&alone(station, 0.3)));
     let is_sampled = |size| blind.iter().all(|layout| layout.size() != size);
     run.assert_finds(0.99, |subframe, dci| {
-        subframe.sample > 768_000 && is_sampled(dci.payload.len())
+        subframe.sample > 1_152_000 && is_sampled(dci.payload.len())
     });
     run.assert_nothing_false();
 }

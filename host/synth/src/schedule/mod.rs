@@ -1,5 +1,6 @@
 //! Decides what a station sends in each subframe.
 
+mod block;
 mod broadcast;
 mod configured;
 mod harq;
@@ -21,6 +22,7 @@ use goshawk_lte::{Duplex, Ports, Subframe, SubframeKind, SubframeTime, cfi};
 use rand::rngs::SmallRng;
 use rand::seq::IndexedRandom;
 
+use crate::air::SUBFRAME_S;
 use crate::{Error, Load, Station};
 use broadcast::Broadcast;
 use configured::ConfiguredUe;
@@ -71,8 +73,10 @@ impl Scheduler {
 
         let rng = &mut self.rng;
         self.script.schedule(station, &self.configured, &mut plan, rng)?;
-        let has_newcomer = self.population.turn_over(rng);
-        self.broadcast.schedule(has_newcomer, &mut plan, rng);
+        let newcomer = self.population.turn_over(rng);
+        let now_s = elapsed as f64 * SUBFRAME_S - station.elapsed_s;
+        let has_changed = station.system_change.as_ref().is_some_and(|it| now_s >= it.0);
+        self.broadcast.schedule(has_changed, newcomer, &mut plan, rng);
         for ue in &mut self.configured {
             ue.schedule(station, &mut plan, rng);
         }

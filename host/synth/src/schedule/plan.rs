@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use goshawk_lte::dci::{Direction, Field, Format, Grant, Layout, PrbSet, Space};
 use goshawk_lte::pcfich::Cfi;
+use goshawk_lte::pdsch::Assignment;
 use goshawk_lte::region::ControlRegion;
 use goshawk_lte::spdcch::MappedRe;
 use goshawk_lte::{AggregationLevel, BITS_PER_CCE, Payload, Rnti, SUBCARRIERS_PER_PRB};
@@ -13,9 +14,10 @@ use goshawk_lte::{ShortTti, Subframe, SubframeKind, coding, search_space};
 use rand::Rng;
 use rand::rngs::SmallRng;
 
+use super::block::Block;
 use super::offer::{ControlResource, Offer, Request, ShortPlace};
-use super::payload::Draft;
-use crate::{SentDci, SentSubframe, Station};
+use super::payload::{Draft, Wish};
+use crate::{SentBlock, SentDci, SentSubframe, Station};
 
 /// The highest code rate of a DCI that is not scripted.
 const MOST_CODE_RATE: f64 = 0.75;
@@ -30,6 +32,8 @@ pub(crate) struct Plan {
     pub(crate) spdcch: Vec<(SentDci, ShortPlace)>,
     /// The symbols and PRBs of each PDSCH.
     pub(crate) data: Vec<(Range<usize>, PrbSet)>,
+    /// The broadcasts among those, each with its transport block.
+    pub(crate) blocks: Vec<(Assignment, Vec<u8>)>,
     /// The layouts that a blind receiver tries, likeliest first.
     pub(super) blind: Arc<[Layout]>,
     /// The index of its time, counted on past the wrap of the frame number.
@@ -62,6 +66,7 @@ impl Plan {
             pdcch: Vec::new(),
             spdcch: Vec::new(),
             data: Vec::new(),
+            blocks: Vec::new(),
             blind,
             count,
             symbols_per_slot: station.cell.cp.symbols_per_slot(),
@@ -134,6 +139,33 @@ impl Plan {
         true
     }
 
+    /// Sends `block` in redundancy version `rv`, with its DCI on the first of `offers` that has
+    /// room; false if there is none for either.
+    pub(super) fn send_block(
+        &mut self,
+        (rnti, block, rv): (Rnti, &Block, u8),
+        offers: &[Offer<'_>],
+        rng: &mut SmallRng,
+    ) -> bool {
+        let mut send = || {
+            let offer = offers.iter().find(|offer| self.fits(offer, false))?;
+            let payload = block.assign((offer.layout, rnti), rv, self.free_prbs(offer), rng)?;
+            let prbs = offer.layout.grant(payload, rnti)?.prbs;
+            let request = Request { payload: Some(payload), ..Request::new(rnti, Wish::BROADCAST) };
+            self.send(request, [*offer], rng).then_some(prbs)
+        };
+        let Some(prbs) = send() else { return false };
+        let Subframe { time, pdcch_symbols, .. } = self.subframe;
+        let (symbols, tbs) = (pdcch_symbols..self.downlink_symbols, 8 * block.bytes.len());
+        self.blocks.push((Assignment { rnti, time, prbs, symbols, tbs, rv }, block.bytes.clone()));
+        true
+    }
+
+    /// Keeps the subframe's other uplink grants off `prbs`.
+    pub(super) fn reserve_uplink(&mut self, prbs: PrbSet) {
+        self.granted.push((None, true, prbs));
+    }
+
     /// The truth list, without what only the recording knows.
     pub(crate) fn truth(self) -> SentSubframe {
         let mut dcis = self.pdcch;
@@ -141,7 +173,9 @@ impl Plan {
         dcis.sort_by_key(|dci| (dci.spdcch_set.and(dci.stti), dci.spdcch_set, dci.cce));
         let Subframe { time, kind, .. } = self.subframe;
         let (cfi, cces) = (self.cfi, self.region.cces());
-        SentSubframe { station: 0, time, sample: 0, is_cut: false, kind, cfi, cces, dcis }
+        let blocks =
+            self.blocks.into_iter().map(|(it, bytes)| SentBlock { rnti: it.rnti, bytes }).collect();
+        SentSubframe { station: 0, time, sample: 0, is_cut: false, kind, cfi, cces, dcis, blocks }
     }
 
     fn fits(&self, offer: &Offer<'_>, is_scripted: bool) -> bool {

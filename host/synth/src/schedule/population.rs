@@ -89,15 +89,14 @@ impl Population {
         Ok(population)
     }
 
-    /// Now and then replaces a UE by a new one, and says so.
-    pub(super) fn turn_over(&mut self, rng: &mut SmallRng) -> bool {
-        let happens = rng.random_bool(self.members.len() as f64 / LIFETIME_SUBFRAMES);
-        if happens {
+    /// Now and then replaces a UE by a new one, and returns its RNTI.
+    pub(super) fn turn_over(&mut self, rng: &mut SmallRng) -> Option<Rnti> {
+        rng.random_bool(self.members.len() as f64 / LIFETIME_SUBFRAMES).then(|| {
             let leaving = rng.random_range(..self.members.len());
             self.taken.remove(&self.members[leaving].rnti);
             self.members[leaving] = self.admit(rng);
-        }
-        happens
+            self.members[leaving].rnti
+        })
     }
 
     pub(super) fn schedule(&mut self, plan: &mut Plan, rng: &mut SmallRng) {

@@ -1,6 +1,7 @@
-//! Random symbols in the place of the PDSCH and the CSI-RS, which no control receiver reads.
+//! The PDSCH and the CSI-RS. All but the broadcasts are random symbols.
 
 use goshawk_lte::dci::PrbSet;
+use goshawk_lte::modulation::{modulate, precode};
 use goshawk_lte::{Re, SUBCARRIERS_PER_PRB, Subframe};
 use rand::rngs::SmallRng;
 
@@ -17,6 +18,11 @@ pub(super) fn map_pdsch(station: &Station, plan: &Plan, rng: &mut SmallRng, grid
             let subcarriers = SUBCARRIERS_PER_PRB * run.start..SUBCARRIERS_PER_PRB * run.end;
             grid.fill(symbols.clone(), subcarriers, 1.0, rng);
         }
+    }
+    for (assignment, block) in &plan.blocks {
+        let res = assignment.res(&station.cell);
+        let bits = assignment.bits(&station.cell, block, res.len()).expect("a DCI has its size");
+        grid.set_all(&res, precode(&modulate(&bits), station.cell.ports));
     }
 }
 

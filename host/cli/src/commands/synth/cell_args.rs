@@ -9,6 +9,7 @@ use goshawk_lte::{PhichDuration, PhichResource, Ports, SubframeTime, TddConfig};
 use goshawk_receiver::{Config, parse_hz};
 use goshawk_synth::{Correlation, Fading, Station};
 
+use super::system_args::SystemArgs;
 use super::traffic_args::TrafficArgs;
 use super::values::{self, Channel, one_of};
 
@@ -82,6 +83,8 @@ pub(super) struct CellArgs {
     #[arg(long, value_name = "SHARE")]
     pub(super) min_recall: Option<f64>,
     #[command(flatten)]
+    system: SystemArgs,
+    #[command(flatten)]
     traffic: TrafficArgs,
 }
 
@@ -99,8 +102,13 @@ impl CellArgs {
         Ok(cell)
     }
 
-    /// The `index`-th station.
-    pub(super) fn station(&self, index: usize, config: &Config) -> anyhow::Result<Station> {
+    /// The `index`-th station, in a recording around `centre_hz`.
+    pub(super) fn station(
+        &self,
+        index: usize,
+        config: &Config,
+        centre_hz: Option<f64>,
+    ) -> anyhow::Result<Station> {
         let pci = self.pci.unwrap_or(index as u16 % 503 + 1);
         let pci =
             Pci::new(pci).with_context(|| format!("the PCI is {pci}; it must be 0 to 503"))?;
@@ -119,6 +127,7 @@ impl CellArgs {
         station.on_air_s =
             self.start.unwrap_or(f64::NEG_INFINITY)..self.stop.unwrap_or(f64::INFINITY);
         station.test_model = self.test_model.is_some();
+        self.system.apply(&mut station, centre_hz)?;
         Ok(station)
     }
 

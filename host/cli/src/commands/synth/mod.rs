@@ -4,6 +4,7 @@ mod cell_args;
 mod radio_args;
 mod samples;
 mod sigmf;
+mod system_args;
 mod traffic_args;
 mod truth;
 mod values;
@@ -97,7 +98,10 @@ impl Args {
 
     fn scenario(&self, cells: &[CellArgs]) -> anyhow::Result<Scenario> {
         let config = self.config.as_ref().map(Config::load).transpose()?.unwrap_or_default();
-        let stations = cells.iter().enumerate().map(|(index, cell)| cell.station(index, &config));
+        let stations = cells
+            .iter()
+            .enumerate()
+            .map(|(index, cell)| cell.station(index, &config, self.frequency));
         let stations = stations.collect::<anyhow::Result<Vec<_>>>()?;
         let mut scenario = Scenario::new(self.radio.radio(&stations), stations, self.duration);
         scenario.seed = self.seed;
