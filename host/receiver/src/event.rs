@@ -3,14 +3,15 @@
 use std::ops::Deref;
 use std::time::SystemTime;
 
-use goshawk_lte::dci::{Format, Grant, Layout, McsTable};
+use goshawk_lte::dci::{Format, Grant, Layout, McsTable, PrbSet};
 use goshawk_lte::pcfich::Cfi;
+use goshawk_lte::rrc::Sib1;
 use goshawk_lte::ue::Ue;
 use goshawk_lte::{
     AggregationLevel, Cell, Duplex, Payload, Rnti, SubframeKind, SubframeTime, TddConfig,
 };
 
-use crate::GapCause;
+use crate::{GapCause, RandomAccess, SystemInformation};
 
 /// One report of [`decode`](crate::decode). They come in the order of their samples.
 #[derive(Clone, Copy, Debug)]
@@ -21,6 +22,8 @@ pub enum Event<'a> {
     Cell(&'a CellInfo),
     /// A downlink subframe was decoded, whether or not it held a DCI.
     Subframe(&'a Subframe<'a>),
+    /// A block of system information was read for the first time, or has changed.
+    SystemInformation(&'a SystemInformation),
     /// Samples are missing, or a cell could not be followed for a while.
     Gap(&'a Gap),
     /// Something that the user should know, in one line.
@@ -35,14 +38,20 @@ pub struct CellInfo {
     pub index: usize,
     /// Identity, bandwidth and frame structure.
     pub cell: Cell,
-    /// The uplink-downlink configuration of a TDD cell, if it is given or shown.
+    /// The uplink-downlink configuration of a TDD cell, if it is given, broadcast or shown.
     pub tdd_config: Option<TddConfig>,
     /// The carrier's centre relative to the recording's first, frequency error included.
     pub offset_hz: f64,
     /// How much faster the recording's sample clock runs than its stated rate.
     pub clock_ppm: f64,
-    /// Reference signal power over noise and interference, per resource element.
+    /// Reference signal power over noise and interference, per resource element, once stronger
+    /// cells are cancelled. Like the next two, it is measured over the cell's first 0.1 s.
     pub snr_db: f32,
+    /// The power of one reference signal, over that of a complex tone at full scale. `None` if no
+    /// subframe was in lock.
+    pub rsrp_dbfs: Option<f32>,
+    /// That power over all that a PRB holds in the same symbols (36.214 5.1.3).
+    pub rsrq_db: Option<f32>,
     /// The sample from which it is decoded.
     pub sample: u64,
     /// When that sample was taken, if the input tells the time. Only [`Event::Cell`] and
@@ -53,6 +62,8 @@ pub struct CellInfo {
     pub has_mib: bool,
     /// The sample rate that would hold the cell, if the recording's is too low to decode it.
     pub needed_rate_hz: Option<f64>,
+    /// Whose cell it is, once that is read. It can be known up to 0.3 s before its own event.
+    pub sib1: Option<Sib1>,
 }
 
 /// A downlink subframe of one cell.
@@ -73,6 +84,17 @@ pub struct Subframe<'a> {
     pub cces: usize,
     /// Reference signal power over noise and interference in this subframe.
     pub snr_db: f32,
+    /// The power of one reference signal, over that of a complex tone at full scale.
+    pub rsrp_dbfs: f32,
+    /// Its RSRQ, with [`Options::measure_power`](crate::Options::measure_power).
+    pub rsrq_db: Option<f32>,
+    /// With that option too, the PRBs of the first slot that have more power than noise and other
+    /// cells explain. `None` if the control region, MBSFN or a short DwPTS leaves no symbol to tell by.
+    pub powered_prbs: Option<PrbSet>,
+    /// In subframe 0, the cell's MIB as it was read, with the number of this frame.
+    pub mib: Option<Payload>,
+    /// The blocks that its RA-RNTIs were sent, as far as they were read.
+    pub random_access: &'a [RandomAccess],
     /// PDCCH first, by CCE; then SPDCCH, by short TTI.
     pub dcis: &'a [Dci<'a>],
     /// When it began, if the input tells the time.

@@ -38,6 +38,7 @@ mod plan;
 mod registry;
 mod search;
 mod signal;
+mod system;
 mod text;
 
 pub use config::{Config, ConfigError};
@@ -51,5 +52,6 @@ pub use input::{
 };
 pub use options::Options;
 pub use pipeline::{decode, scan, scan_with};
+pub use system::{RandomAccess, SystemInformation};
 #[doc(hidden)]
 pub use text::Utf8Reader;

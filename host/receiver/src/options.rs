@@ -26,4 +26,6 @@ pub struct Options {
     pub duration_s: Option<f64>,
     /// Lowers the confidence that a DCI needs from the usual 0.992. A higher value changes nothing.
     pub min_confidence: Option<f32>,
+    /// Gives every subframe its RSRQ and the PRBs that carry power, which takes some time.
+    pub measure_power: bool,
 }

@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 use std::ops::Range;
 
 use goshawk_engine::Verdict;
-use goshawk_lte::dci::Space;
+use goshawk_lte::dci::{Grant, Space};
 use goshawk_lte::{AggregationLevel, BITS_PER_CCE, Payload, Rnti, SubframeTime, search_space};
 
 use super::evidence::SoftBits;
@@ -143,6 +143,20 @@ impl Finding {
         if let Some(bits_per_unit) = self.doubt.take() {
             self.lead = f32::from(Rivals::of(verdict, soft_bits.values).lead()) * bits_per_unit;
         }
+    }
+
+    /// log2 of the odds that it was sent, if it is for everyone. Those need no history.
+    pub(super) fn broadcast_odds(&self) -> f32 {
+        self.margin - if matches!(self.rnti, Rnti::SI | Rnti::P) { 5.0 } else { 14.0 }
+    }
+
+    /// What it assigns, if it is likely enough a broadcast for its PDSCH to be worth a look.
+    pub(crate) fn broadcast_grant(&self, settings: &Settings) -> Option<(Rnti, Grant)> {
+        const LEAST_ODDS: f32 = 3.0;
+        (self.addressee == Addressee::Broadcast && self.broadcast_odds() > LEAST_ODDS)
+            .then_some(())?;
+        let layout = &settings.catalogue.hypotheses[self.hypothesis].layout;
+        Some((self.rnti, layout.grant(self.payload, self.rnti)?))
     }
 
     /// The bits on its CCEs, before scrambling.

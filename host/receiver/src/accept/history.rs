@@ -194,17 +194,26 @@ impl History {
         }
     }
 
+    /// Notes that a random-access response has given out `rnti`. Its CRC leaves no doubt, and a few
+    /// DCIs follow within some tens of subframes.
+    pub(super) fn activate(&mut self, rnti: Rnti, subframe: i64) {
+        let record = self.records.entry(rnti).or_default();
+        for (fingerprint, sighting) in (0..).zip(&mut record.strongest) {
+            *sighting = Sighting { fingerprint, support: 32.0, subframe };
+            record.sighted.add(subframe);
+        }
+    }
+
     /// log2 of the odds that `finding` was sent.
     pub(super) fn odds(&self, catalogue: &Catalogue, finding: &Finding, subframe: i64) -> f32 {
-        match (finding.addressee, finding.rnti) {
-            (Addressee::Configured, _) => {
+        match finding.addressee {
+            Addressee::Configured => {
                 let record = self.records.get(&finding.rnti).copied().unwrap_or_default();
                 let habit_cost = record.habit_cost(finding, self.format_cost(catalogue, finding));
                 finding.margin - habit_cost + record.activity(subframe).log2()
             }
-            (Addressee::Broadcast, Rnti::SI | Rnti::P) => finding.margin - 5.0,
-            (Addressee::Broadcast, _) => finding.margin - 14.0,
-            (Addressee::Unknown, _) => {
+            Addressee::Broadcast => finding.broadcast_odds(),
+            Addressee::Unknown => {
                 let format_cost = self.format_cost(catalogue, finding);
                 let as_newcomer = (finding.margin - format_cost - self.newcomer_cost(subframe))
                     .min(finding.lead - RIVAL_ADVANTAGE);

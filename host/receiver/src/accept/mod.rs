@@ -10,6 +10,7 @@ mod history;
 mod queue;
 mod recent;
 mod rivals;
+mod translation;
 mod word;
 
 pub(crate) use evidence::SoftBits;

@@ -1,6 +1,7 @@
 //! Holds one cell's findings back until later subframes have had their say.
 
 use std::collections::VecDeque;
+use std::mem;
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -10,7 +11,9 @@ use goshawk_lte::{Rnti, SubframeKind, SubframeTime};
 use super::finding::Finding;
 use super::history::History;
 use super::recent::RecentDcis;
+use super::translation::Translation;
 use crate::Dci;
+use crate::estimate::Power;
 use crate::interpret::{ControlSubframe, Interpreter, LikelyDci};
 use crate::plan::{Settings, Sizes};
 
@@ -29,6 +32,7 @@ pub(crate) struct Header {
     pub(crate) cfi: Cfi,
     pub(crate) cces: usize,
     pub(crate) snr_db: f32,
+    pub(crate) power: Power,
 }
 
 impl Header {
@@ -63,6 +67,8 @@ pub(crate) struct DecisionQueue {
     /// Subframes that begin here were in no lock, though that showed only later.
     gaps: Vec<Range<i64>>,
     ranked: Vec<(f32, Finding)>,
+    /// So many subframes are yet to come with the hypotheses of an earlier catalogue.
+    outdated: (usize, Translation),
 }
 
 impl DecisionQueue {
@@ -87,6 +93,7 @@ impl DecisionQueue {
             findings: VecDeque::new(),
             gaps: Vec::new(),
             ranked: Vec::new(),
+            outdated: Default::default(),
         }
     }
 
@@ -106,6 +113,40 @@ impl DecisionQueue {
 
     /// Takes the findings of the next subframe.
     pub(crate) fn enter(&mut self, settings: &Settings, header: Header, findings: &[Finding]) {
+        match self.outdated.0.checked_sub(1) {
+            Some(left) => {
+                self.outdated.0 = left;
+                self.take_in(settings, header, &self.outdated.1.apply(settings, findings));
+            }
+            None => self.take_in(settings, header, findings),
+        }
+    }
+
+    /// Makes the temporary C-RNTI of a random-access response at `sample` an active one.
+    pub(crate) fn activate(&mut self, rnti: Rnti, sample: i64) {
+        self.history.activate(rnti, self.subframe_at(sample));
+    }
+
+    /// Goes on with the settings `new`, while so many subframes are `in_engine` with the `old`. If
+    /// their layouts differ, it starts afresh from the undecided subframes.
+    pub(crate) fn reconfigure(&mut self, old: &Settings, new: &Settings, in_engine: usize) {
+        let Some(translation) = Translation::new(old, new) else { return };
+        let (headers, mut findings) = (mem::take(&mut self.headers), mem::take(&mut self.findings));
+        self.history = History::new(
+            &new.catalogue,
+            self.subframe_at(headers.front().map_or(0, |it| it.0.sample)),
+        );
+        (self.interpreter, self.entered) = (Interpreter::new(&new.catalogue.ue_hypotheses), 0);
+        for (header, count) in headers {
+            let own: Vec<_> = findings.drain(..count).collect();
+            self.take_in(new, header, &translation.apply(new, &own));
+        }
+        // Subframes of two earlier catalogues cannot be told apart, and lose their findings.
+        self.outdated =
+            (in_engine, if self.outdated.0 == 0 { translation } else { Translation::default() });
+    }
+
+    fn take_in(&mut self, settings: &Settings, header: Header, findings: &[Finding]) {
         let (now, catalogue) = (self.subframe_at(header.sample), &settings.catalogue);
         self.ranked.clear();
         self.ranked.extend(findings.iter().map(|it| (self.history.odds(catalogue, it, now), *it)));

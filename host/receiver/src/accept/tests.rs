@@ -37,7 +37,15 @@ impl Bench {
             may_be_level_1: false,
         };
         let (time, kind) = (SubframeTime::default().after(ms), SubframeKind::Downlink);
-        let header = Header { time, sample: ms, kind, cfi: Cfi::ALL[2], cces: 41, snr_db: 0.0 };
+        let header = Header {
+            time,
+            sample: ms,
+            kind,
+            cfi: Cfi::ALL[2],
+            cces: 41,
+            snr_db: 0.0,
+            power: Default::default(),
+        };
         self.queue.enter(&self.settings, header, &findings.iter().map(finding).collect::<Vec<_>>());
     }
 
@@ -62,6 +70,14 @@ fn a_marginal_dci_needs_others_of_its_rnti_even_if_they_come_later() {
     bench.enter(0, &[(1000, 0, 22.0, 22.0), (2000, 2, 22.0, 22.0)]);
     bench.enter(1, &[(1000, 0, 60.0, 60.0)]);
     assert_eq!(bench.rntis(), [(0, 1000), (1, 1000)]);
+}
+
+#[test]
+fn a_random_access_response_vouches_for_its_rnti_at_once() {
+    let mut bench = Bench::new(None);
+    bench.queue.activate(Rnti::new(2000).unwrap(), 0);
+    bench.enter(14, &[(1000, 0, 22.0, 22.0), (2000, 2, 22.0, 22.0)]);
+    assert_eq!(bench.rntis(), [(14, 2000)]);
 }
 
 #[test]

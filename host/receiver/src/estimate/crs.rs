@@ -66,6 +66,13 @@ impl<'a> Estimator<'a> {
         }
     }
 
+    /// After a [`Self::brief`] estimate, filters the other CRS of the first slot too.
+    pub(crate) fn complete(&mut self) {
+        if self.kind != SubframeKind::Mbsfn {
+            self.estimate_around(0..2, &mut Measurement::default());
+        }
+    }
+
     fn estimate_first_symbol(&mut self, measurement: &mut Measurement) {
         let model = self.model;
         // The rows take turns at the delay profile, which is a mean over many subframes.

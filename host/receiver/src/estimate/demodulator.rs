@@ -90,6 +90,16 @@ pub(crate) struct Demodulator<'a> {
 }
 
 impl<'a> Demodulator<'a> {
+    /// One that shares no transform, and knows of no other cell's PDSCH.
+    pub(crate) fn new(
+        ofdm: &'a Arc<Ofdm>,
+        baseband: &'a dyn Baseband,
+        antennas: usize,
+        cancelled: &'a [&'a Replica],
+    ) -> Self {
+        Self { ofdm, baseband, antennas, cancelled, shared: None, foreign_data: None }
+    }
+
     /// Fills `out` with the central subcarriers of `symbol`: by antenna, then comb offset. The
     /// `interference` on each is what synchronous cells are known to have left, or else is empty.
     pub(crate) fn receive(

@@ -99,14 +99,10 @@ impl Measurement {
         let Progress { rotation, energy, .. } = self.progress;
         (energy > 0.0).then(|| rotation.re / energy)
     }
-
-    pub(crate) fn snr_db(&self) -> f32 {
-        snr_db(self.signal, self.noise)
-    }
 }
 
 /// Kept finite, so that silence can be printed.
-pub(super) fn snr_db(signal: f32, noise: f32) -> f32 {
+pub(crate) fn snr_db(signal: f32, noise: f32) -> f32 {
     let ratio = signal / noise.max(f32::MIN_POSITIVE);
     10.0 * if ratio.is_nan() { 1e-4 } else { ratio.clamp(1e-4, 1e6) }.log10()
 }

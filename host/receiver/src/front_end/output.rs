@@ -3,13 +3,18 @@
 use goshawk_engine::Iq;
 use goshawk_lte::pcfich::Cfi;
 
+use super::pdsch::PdschRequest;
 use super::plan::StepPlan;
-use crate::estimate::{Measurement, Packed};
+use crate::estimate::{Measurement, Packed, Power, snr_db};
 use crate::signal::Wideband;
 
 pub(crate) trait FrontEnd: Send {
     /// The subframes of each of [`StepPlan::cells`], less those that lie in a gap of the input.
     fn run(&mut self, input: Wideband<'_>, plan: &StepPlan) -> Vec<Vec<Demodulated>>;
+
+    /// The descrambled soft bits of each request; none if its carrier was not in the last step.
+    fn demodulate_pdsch(&mut self, input: Wideband<'_>, requests: &[PdschRequest])
+    -> Vec<Vec<f32>>;
 }
 
 pub(crate) struct Demodulated {
@@ -26,10 +31,20 @@ pub(crate) struct Observation {
     /// Whether the samples of its first symbol are all the same.
     pub(crate) is_blank: bool,
     pub(crate) measurement: Measurement,
+    pub(crate) power: Power,
+    /// What a typical RE of its first symbol has, in the units of the measurement.
+    pub(crate) typical_noise: f32,
     /// How well the PCFICH agrees with its best code word, up to 1, if it was read.
     pub(crate) pcfich: Option<f32>,
     /// Whether the PBCH is clear and yet not the MIB of this frame.
     pub(crate) contradicts_mib: bool,
+}
+
+impl Observation {
+    /// What the decoder meets in its control region.
+    pub(crate) fn snr_db(&self) -> f32 {
+        snr_db(self.measurement.signal, self.typical_noise)
+    }
 }
 
 pub(crate) struct Control {

@@ -50,6 +50,8 @@ pub(crate) struct CellStep {
     /// The cells whose rebuilt subframes are taken out first.
     pub(crate) cancel: Vec<CellId>,
     pub(crate) keep: Keep,
+    /// Whether to measure all of each subframe's [`Power`](crate::estimate::Power).
+    pub(crate) measures_power: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]

@@ -28,6 +28,7 @@ fn step(id: u64, found: &Detection, ms: Range<i64>) -> CellStep {
         subframes,
         cancel: Vec::new(),
         keep: Keep::Nothing,
+        measures_power: false,
     }
 }
 
@@ -126,7 +127,7 @@ fn snrs_under_a_neighbour(lag_s: f64) -> [f32; 2] {
         .run(fixture.input(), &StepPlan { rebuilds: rebuilds.collect(), ..StepPlan::default() });
     [Vec::new(), vec![CellId(0)]].map(|cancel| {
         let plan = plan(Route::Direct, CellStep { cancel, ..step(1, weak, 1..21) });
-        mean(&front_end.run(fixture.input(), &plan)[0], |it| it.measurement.snr_db())
+        mean(&front_end.run(fixture.input(), &plan)[0], |it| it.snr_db())
     })
 }
 

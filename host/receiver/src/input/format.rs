@@ -39,6 +39,12 @@ impl SampleFormat {
         }
     }
 
+    /// The magnitude at which an I or Q clips, in the units that [`Self::convert`] multiplies.
+    pub(crate) fn full_scale(&self) -> f64 {
+        let scalar = self.datatype.scalar;
+        if scalar.is_float() { 1.0 } else { f64::from(1_u32 << (8 * scalar.bytes() - 1)) }
+    }
+
     /// The largest magnitude of any I or Q, in the units that [`Self::convert`] multiplies.
     pub(crate) fn peak(&self, bytes: &[u8]) -> f64 {
         match self.datatype {

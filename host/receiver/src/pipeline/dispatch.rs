@@ -48,7 +48,10 @@ impl<'a> Dispatcher<'a> {
         for job in self.jobs.iter_mut().filter(|job| is_in_batch(job)) {
             if job.stage == Stage::SecondPass {
                 job.stage = Stage::Done;
-            } else if registry.note_first_pass(job.cell, mem::take(&mut job.known_bits)) {
+                continue;
+            }
+            registry.note_broadcasts(job.cell, &job.header, job.broadcast_grants());
+            if registry.note_first_pass(job.cell, mem::take(&mut job.known_bits)) {
                 job.stage = Stage::Parked;
             } else {
                 job.resume(None);

@@ -5,7 +5,8 @@ use std::sync::Arc;
 use std::{iter, mem};
 
 use goshawk_engine::{Batch, BatchError, Candidate, Decoded, Verdict};
-use goshawk_lte::{AggregationLevel, BITS_PER_CCE};
+use goshawk_lte::dci::Grant;
+use goshawk_lte::{AggregationLevel, BITS_PER_CCE, Rnti};
 
 use crate::accept::{Experience, Finding, Header, SoftBits, corrected};
 use crate::front_end::{CellId, CellStep, Control, Demodulated, Grids, KnownBits};
@@ -70,10 +71,8 @@ impl Job {
         Demodulated { observation, control }: Demodulated,
     ) -> Option<Self> {
         let Control { crs_end_early, signalled, cce_powers, grids } = control?;
-        let (time, snr_db) = (
-            cell.model.clock.time(observation.measurement.count),
-            observation.measurement.snr_db(),
-        );
+        let (time, snr_db) =
+            (cell.model.clock.time(observation.measurement.count), observation.snr_db());
         let SubframePlan { kind, cfi, pdcch, sets, .. } =
             plan.subframe(time, crs_end_early, signalled)?;
         let (occupancy, mut candidates, mut runs) =
@@ -103,6 +102,7 @@ impl Job {
                 cfi,
                 cces: pdcch.cces(),
                 snr_db,
+                power: observation.power,
             },
             stage: Stage::FirstPass,
             findings: Vec::new(),
@@ -124,7 +124,9 @@ impl Job {
     pub(super) fn resume(&mut self, again: Option<Control>) {
         let time = self.header.time;
         let again = again
-            .and_then(|it| Some((self.plan.subframe(time, it.crs_end_early, it.signalled)?, it)));
+            .and_then(|it| Some((self.plan.subframe(time, it.crs_end_early, it.signalled)?, it)))
+            // System information may have changed the cell's regions since the first round.
+            .filter(|(plan, control)| plan.pdcch.cces() == control.cce_powers.len());
         if let Some((SubframePlan { kind, cfi, pdcch, .. }, control)) = again {
             let is_same_region = cfi == self.header.cfi && pdcch.cces() == self.header.cces;
             // A likely DCI proves the first reading of the PCFICH.
@@ -246,6 +248,11 @@ impl Job {
                 kept.weigh_rivals(&verdict, &soft_bits);
             }
         }
+    }
+
+    /// What its likely broadcast DCIs assign, the likeliest first.
+    pub(super) fn broadcast_grants(&self) -> impl Iterator<Item = (Rnti, Grant)> {
+        self.findings.iter().filter_map(|finding| finding.broadcast_grant(&self.plan.settings))
     }
 
     fn read(

@@ -21,9 +21,17 @@ const PATIENCE_S: f64 = 1.0;
 /// While there is no cell, the gain follows the signal only beyond this, so that spectra stay comparable.
 const GAIN_SLACK_OCTAVES: f64 = 12.0;
 
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Run {
+    /// Decodes a cell only until it is identified.
+    Scan,
+    Decode,
+}
+
 pub(super) struct Receiver<'a> {
+    run: Run,
     extent: Extent,
-    /// Whether the run ends with the first cell that was asked for.
+    /// Whether the run ends with the first cells that were asked for.
     ends_at_first_cell: bool,
     /// Whether the caller is yet to be told that live input has no cell.
     owes_diagnosis: bool,
@@ -38,8 +46,7 @@ pub(super) struct Receiver<'a> {
     search: CellSearch<'a>,
     registry: Registry<'a>,
     front_end: Box<dyn FrontEnd>,
-    /// `None` in a scan.
-    dispatcher: Option<Dispatcher<'a>>,
+    dispatcher: Dispatcher<'a>,
     /// Those that have had both passes, until they are entered.
     finished: Vec<Job>,
 }
@@ -47,14 +54,16 @@ pub(super) struct Receiver<'a> {
 impl<'a> Receiver<'a> {
     pub(super) fn new(
         source: &'a mut Source,
-        engine: Option<&'a mut dyn Engine>,
+        engine: &'a mut dyn Engine,
         options: &'a Options,
+        run: Run,
     ) -> Result<Self, Error> {
         let (info, format, is_live) = (source.info().clone(), source.format(), source.is_live());
-        let extent = Extent::new(source, options, engine.is_some())?;
+        let extent = Extent::new(source, options, run == Run::Decode)?;
         let (intake, window) = Intake::new(source, (&info, format), extent.first)?;
         Ok(Self {
-            ends_at_first_cell: engine.is_none() && options.duration_s.is_none(),
+            run,
+            ends_at_first_cell: run == Run::Scan && options.duration_s.is_none(),
             owes_diagnosis: is_live,
             cursor: extent.first,
             fresh_start: Some(extent.first),
@@ -67,10 +76,10 @@ impl<'a> Receiver<'a> {
                 options,
                 info.rate_hz,
                 extent.reported.clone(),
-                engine.is_some(),
+                run == Run::Decode,
             ),
             front_end: Box::<CpuFrontEnd>::default(),
-            dispatcher: engine.map(Dispatcher::new),
+            dispatcher: Dispatcher::new(engine),
             finished: Vec::new(),
             extent,
         })
@@ -82,8 +91,9 @@ impl<'a> Receiver<'a> {
             if self.is_over() {
                 break;
             }
-            self.find_cells()?;
-            if self.ends_at_first_cell && self.registry.cells().any(|(_, is_wanted)| is_wanted) {
+            if !(self.ends_at_first_cell && self.registry.cells().any(|(_, is_wanted)| is_wanted)) {
+                self.find_cells()?;
+            } else if !self.registry.is_identifying() {
                 break;
             }
             if self.step(sink)?.is_break() {
@@ -126,7 +136,7 @@ impl<'a> Receiver<'a> {
     /// Whether the last wanted subframe can be decided, or all up to the end of the input is decoded.
     fn is_over(&self) -> bool {
         let confirmation =
-            if self.dispatcher.is_some() { self.window.samples(CONFIRMATION_S) } else { 0 };
+            if self.run == Run::Decode { self.window.samples(CONFIRMATION_S) } else { 0 };
         let end = if self.window.is_final() { self.window.end() } else { i64::MAX };
         self.registry.entered_until().min(self.cursor)
             >= end.min(self.extent.wanted.end + confirmation)
@@ -196,7 +206,7 @@ impl<'a> Receiver<'a> {
         let plan = registry.plan(end, input.tuning(), |sample, hz, bandwidth| {
             input.leakage(sample, hz, bandwidth)
         });
-        let submit = || dispatcher.as_mut().map_or(Ok(()), Dispatcher::submit);
+        let submit = || dispatcher.submit();
         let report = || {
             enter(registry, finished);
             // Cells that a search admits start no further back than this.
@@ -209,12 +219,15 @@ impl<'a> Receiver<'a> {
             || rayon::join(report, || intake.read_to(end + extent.look_ahead)),
         );
         submitted?;
-        if let Some(dispatcher) = dispatcher {
-            *finished = dispatcher.collect(registry)?;
-        }
+        *finished = dispatcher.collect(registry)?;
         self.review(&plan, output);
+        let input = self.search.input(&self.window, &self.surveys);
+        self.registry.read_broadcasts(|requests| self.front_end.demodulate_pdsch(input, requests));
+        self.registry.warn_of_overlaps();
         self.cursor = end;
-        let oldest = self.oldest_position() - self.extent.step - self.window.samples(2e-3);
+        // A subframe's PDSCH can be asked for until its first pass is over.
+        let oldest = (self.oldest_position() - self.extent.step).min(self.registry.decoded_until())
+            - self.window.samples(2e-3);
         self.intake.reclaim(&mut self.window, oldest.min(plan.oldest_sample));
         Ok(flow)
     }
@@ -239,17 +252,14 @@ impl<'a> Receiver<'a> {
             }
         }
         self.registry.expire();
-        let resumed = self.registry.take_resumed();
-        if let Some(dispatcher) = &mut self.dispatcher {
-            for (cell, count) in resumed {
-                let again = second_round.extract_if(.., |(it, _)| it.id == cell).next();
-                dispatcher.resume(cell, count, again);
-            }
-            let jobs = due
-                .into_par_iter()
-                .filter_map(|(cell, order, subframe)| Job::new(cell, order, subframe));
-            dispatcher.jobs.par_extend(jobs);
+        for (cell, count) in self.registry.take_resumed() {
+            let again = second_round.extract_if(.., |(it, _)| it.id == cell).next();
+            self.dispatcher.resume(cell, count, again);
         }
+        let jobs = due
+            .into_par_iter()
+            .filter_map(|(cell, order, subframe)| Job::new(cell, order, subframe));
+        self.dispatcher.jobs.par_extend(jobs);
     }
 
     /// The first sample that is yet to be demodulated for any cell.
@@ -269,7 +279,7 @@ impl<'a> Receiver<'a> {
     fn summary(&self) -> Summary {
         let wanted = self.registry.cells().filter(|&(_, is_wanted)| is_wanted);
         let mut cells: Vec<_> = wanted.map(|(info, _)| info.clone()).collect();
-        if self.dispatcher.is_none() {
+        if self.run == Run::Scan {
             cells
                 .iter_mut()
                 .for_each(|it| it.wall_clock = self.timeline.wall_clock(it.sample as i64));

@@ -2,13 +2,14 @@
 
 use std::ops::ControlFlow;
 
-use goshawk_engine::Engine;
+use goshawk_engine::{Backend, Engine, EngineOptions};
 
-use super::receiver::Receiver;
+use super::receiver::{Receiver, Run};
 use crate::{Error, Event, Options, Source, Summary};
 
 /// Lists the cells at the start of the recording, or the first that appear. With a duration, it
-/// also lists those that appear within that.
+/// also lists those that appear within that. Each is decoded for 0.1 s, or for up to 0.5 s until
+/// its SIB1 is read.
 ///
 /// It runs on the current rayon pool.
 pub fn scan(source: &mut Source, options: &Options) -> Result<Summary, Error> {
@@ -23,7 +24,8 @@ pub fn scan_with(
     options: &Options,
     mut warn: impl FnMut(&str) + Send,
 ) -> Result<Summary, Error> {
-    Receiver::new(source, None, options)?.run(&mut |event| {
+    let mut engine = Backend::Cpu.open(&EngineOptions::default())?;
+    Receiver::new(source, &mut *engine, options, Run::Scan)?.run(&mut |event| {
         if let Event::Warning(line) = event {
             warn(line);
         }
@@ -42,5 +44,5 @@ pub fn decode(
     options: &Options,
     mut sink: impl FnMut(Event<'_>) -> ControlFlow<()> + Send,
 ) -> Result<Summary, Error> {
-    Receiver::new(source, Some(engine), options)?.run(&mut sink)
+    Receiver::new(source, engine, options, Run::Decode)?.run(&mut sink)
 }

@@ -22,7 +22,16 @@ impl Settings {
         tdd: Option<TddConfig>,
         config: &Config,
     ) -> (Self, Vec<(usize, SettingError)>) {
-        let cell_config = config.cell(cell.pci).clone();
+        Self::with_cell_config(cell, tdd, config, config.cell(cell.pci).clone())
+    }
+
+    /// The same with `cell_config` in the place of the cell's settings in `config`.
+    pub(crate) fn with_cell_config(
+        cell: Cell,
+        tdd: Option<TddConfig>,
+        config: &Config,
+        cell_config: CellConfig,
+    ) -> (Self, Vec<(usize, SettingError)>) {
         let (mut ues, mut misfits) = (Vec::new(), Vec::new());
         for (index, ue) in config.ues().iter().enumerate().filter(|(_, ue)| ue.is_in(cell.pci)) {
             match Ue::new(ue, &cell, tdd, &cell_config) {

@@ -1,5 +1,6 @@
 //! The records of all cells, and how they come and go.
 
+use std::collections::HashSet;
 use std::mem;
 use std::ops::Range;
 use std::sync::Arc;
@@ -20,9 +21,9 @@ use crate::{CellInfo, Error, Gap, Options};
 const SAME_JUMP: f64 = 60.0;
 
 pub(crate) struct Registry<'a> {
-    options: &'a Options,
+    pub(super) options: &'a Options,
     pub(super) rate_hz: f64,
-    /// Whether there is an engine. Without one, all cells are only monitored.
+    /// Whether all subframes are wanted. Otherwise a cell is only monitored once it is identified.
     pub(super) decodes: bool,
     /// Strongest first.
     pub(super) records: Vec<Record>,
@@ -31,6 +32,8 @@ pub(crate) struct Registry<'a> {
     pub(super) resumed: Vec<(CellId, usize)>,
     pub(super) resampling_ppm: f64,
     pub(super) warnings: Vec<String>,
+    /// The warnings that are given only once.
+    warned: HashSet<String>,
     retuned_hz: f64,
     next_id: u64,
     /// The last jump that sent the other cells to be checked.
@@ -41,7 +44,7 @@ pub(crate) struct Registry<'a> {
 }
 
 /// A UE of the configuration, by its place there, that does not fit a cell.
-type Misfit = (usize, Pci, SettingError);
+pub(super) type Misfit = (usize, Pci, SettingError);
 
 impl<'a> Registry<'a> {
     /// Only subframes and gaps that begin in `reported` become events.
@@ -61,6 +64,7 @@ impl<'a> Registry<'a> {
             resumed: Vec::new(),
             resampling_ppm: 0.0,
             warnings: Vec::new(),
+            warned: HashSet::new(),
             retuned_hz: 0.0,
             next_id: 0,
             last_jump: None,
@@ -124,6 +128,12 @@ impl<'a> Registry<'a> {
         self.warnings.push(line);
     }
 
+    pub(super) fn warn_once(&mut self, line: String) {
+        if self.warned.insert(line.clone()) {
+            self.warn(line);
+        }
+    }
+
     /// Takes a cell's observations of one step, and returns the counts of the subframes that were in
     /// lock. `reacquire` looks for a cell in some samples, under the stronger ones on its carrier.
     pub(crate) fn review(
@@ -145,6 +155,7 @@ impl<'a> Registry<'a> {
                 stronger.iter().filter(hide_it).map(|it| it.detection.clone()).collect();
             reacquire(from..dwell.end.unwrap_or(i64::MAX), known, &stronger)
         });
+        record.note_levels(observations, &review.kept, &mut self.directory);
         match review.upset {
             Some(Upset::Jumped(sample)) => self.note_jump(id, sample),
             Some(Upset::Vanished(sample)) => {
@@ -204,6 +215,11 @@ impl<'a> Registry<'a> {
         live.flat_map(|it| it.parked.front().copied().into_iter().chain([it.position()])).min()
     }
 
+    /// The sample before which every subframe has had its first pass.
+    pub(crate) fn decoded_until(&self) -> i64 {
+        self.records.iter().map(Record::decoded_until).min().unwrap_or(i64::MAX)
+    }
+
     /// The sample before which every subframe is in its cell's decision queue.
     pub(crate) fn entered_until(&self) -> i64 {
         self.records.iter().map(Record::entered_until).min().unwrap_or(i64::MAX)
@@ -247,7 +263,7 @@ impl<'a> Registry<'a> {
         }
     }
 
-    fn record(&mut self, id: CellId) -> Option<&mut Record> {
+    pub(super) fn record(&mut self, id: CellId) -> Option<&mut Record> {
         self.records.iter_mut().find(|record| record.id == id)
     }
 
@@ -272,7 +288,7 @@ impl<'a> Registry<'a> {
         self.open(detection, dwell, from)
     }
 
-    fn open(&mut self, detection: Detection, dwell: Dwell, from: i64) -> Vec<Misfit> {
+    pub(super) fn open(&mut self, detection: Detection, dwell: Dwell, from: i64) -> Vec<Misfit> {
         let (cell, model) = (detection.cell, &detection.model);
         let (settings, misfits) = Settings::new(cell, model.tdd, &self.options.config);
         let breaches = settings.ues.iter().flat_map(Ue::warnings).filter(|_| self.decodes);
@@ -309,7 +325,7 @@ impl<'a> Registry<'a> {
         }
     }
 
-    fn warn_of(&mut self, misfits: Vec<Misfit>) {
+    pub(super) fn warn_of(&mut self, misfits: Vec<Misfit>) {
         self.warnings.extend(misfits.into_iter().map(|(ue, pci, error)| {
             format!("UE {} of the configuration is not looked for in cell {pci}: {error}", ue + 1)
         }));

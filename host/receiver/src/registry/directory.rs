@@ -3,16 +3,18 @@
 use std::collections::VecDeque;
 use std::ops::Range;
 
-use goshawk_lte::{Pci, SUBCARRIER_HZ};
+use goshawk_lte::rrc::{self, Message};
+use goshawk_lte::{Pci, SUBCARRIER_HZ, SubframeTime};
 
 use crate::search::Detection;
 use crate::signal::is_same_carrier;
-use crate::{CellInfo, Gap, GapCause};
+use crate::{CellInfo, Gap, GapCause, SystemInformation};
 
 #[derive(Clone, Debug, PartialEq)]
 pub(super) enum Notice {
     Gap(Gap),
     Cell(CellInfo),
+    SystemInformation(Box<SystemInformation>),
 }
 
 impl Notice {
@@ -21,6 +23,7 @@ impl Notice {
         match self {
             Self::Gap(gap) => (gap.sample as i64, false),
             Self::Cell(cell) => (cell.sample as i64, true),
+            Self::SystemInformation(block) => (block.sample as i64, true),
         }
     }
 }
@@ -72,11 +75,14 @@ impl Directory {
             offset_hz: retuned_hz + detection.frequency_hz(),
             clock_ppm: model.clock.error_ppm(self.rate_hz),
             snr_db: model.snr_db(),
+            rsrp_dbfs: None,
+            rsrq_db: None,
             sample: sample.max(0) as u64,
             wall_clock: None,
             has_mib: detection.mib.is_some(),
             needed_rate_hz: (!detection.is_decodable())
                 .then(|| (width_hz / 1.92e6).ceil() * 1.92e6),
+            sib1: None,
         };
         let is_same = |known: &&mut CellInfo| {
             known.cell == cell
@@ -94,6 +100,39 @@ impl Directory {
             self.post(Notice::Cell(info.clone()));
         }
         info
+    }
+
+    /// Takes what has been learnt of a cell since it was announced, also into a notice that still waits.
+    pub(super) fn update(&mut self, info: &CellInfo) {
+        let known = &mut self.cells[info.index];
+        (known.snr_db, known.rsrp_dbfs, known.rsrq_db) =
+            (info.snr_db, info.rsrp_dbfs, info.rsrq_db);
+        known.tdd_config = known.tdd_config.or(info.tdd_config);
+        known.sib1 = info.sib1.clone().or(known.sib1.take());
+        for notice in &mut self.notices {
+            match notice {
+                Notice::Cell(own) if (own.index, own.sample) == (info.index, info.sample) => {
+                    own.clone_from(info)
+                }
+                _ => {}
+            }
+        }
+    }
+
+    /// Tells of a block that `cell` sent at a time and a sample. One from the warm-up is told too,
+    /// since it will not be read again.
+    pub(super) fn add_system_information(
+        &mut self,
+        cell: &CellInfo,
+        (time, sample): (SubframeTime, i64),
+        block: Vec<u8>,
+        message: Result<Message, rrc::Error>,
+    ) {
+        if self.is_wanted(cell.cell.pci) && sample < self.reported.end {
+            let (sample, cell) = (sample.max(cell.sample as i64) as u64, cell.clone());
+            let block = SystemInformation { cell, time, sample, wall_clock: None, block, message };
+            self.post(Notice::SystemInformation(Box::new(block)));
+        }
     }
 
     /// Tells that `cell` was not decoded in `samples`.

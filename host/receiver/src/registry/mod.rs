@@ -3,11 +3,14 @@
 
 mod cells;
 mod directory;
+mod levels;
 mod lock;
+mod overlap;
 mod record;
 mod report;
 mod review;
 mod step;
+mod system;
 
 pub(crate) use cells::Registry;
 pub(crate) use report::{LOOK_AHEAD_S as CONFIRMATION_S, Sink};

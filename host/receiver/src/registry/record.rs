@@ -4,6 +4,7 @@ use std::collections::VecDeque;
 use std::sync::Arc;
 
 use super::directory::Directory;
+use super::levels::Levels;
 use super::lock::LockMonitor;
 use crate::accept::DecisionQueue;
 use crate::estimate::TddEvidence;
@@ -11,7 +12,8 @@ use crate::front_end::{CellId, Keep};
 use crate::plan::CellPlan;
 use crate::search::Detection;
 use crate::signal::{Clock, Route};
-use crate::{CellInfo, GapCause};
+use crate::system::SystemReader;
+use crate::{CellInfo, GapCause, RandomAccess};
 
 /// A cell that is missing for this many subframes is gone.
 const GONE_AFTER: f64 = 150.0;
@@ -65,6 +67,12 @@ pub(super) struct Record {
     pub(super) plan: Arc<CellPlan>,
     pub(super) lock: LockMonitor,
     pub(super) tdd: TddEvidence,
+    /// Whether it has CRS in other subframes than its SIB1 says, as with eIMTA.
+    pub(super) has_flexible_subframes: bool,
+    pub(super) levels: Levels,
+    pub(super) system: SystemReader,
+    /// The responses of its undecided subframes, each with its sample.
+    pub(super) responses: VecDeque<(i64, RandomAccess)>,
     /// The count of the next subframe to demodulate.
     pub(super) next: i64,
     /// Where the subframes begin that are in their first pass, and those in their second.
@@ -98,6 +106,10 @@ impl Record {
             plan: Arc::new(plan),
             lock: LockMonitor::new(detection.coherence),
             tdd: TddEvidence::default(),
+            has_flexible_subframes: false,
+            levels: Levels::default(),
+            system: SystemReader::new(clock.period * 1e3),
+            responses: VecDeque::new(),
             next: clock.whole_subframes(&(from..from)).start,
             in_engine: Default::default(),
             has_second_round: false,

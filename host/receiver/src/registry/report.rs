@@ -7,7 +7,9 @@ use super::cells::Registry;
 use super::directory::Notice;
 use super::record::{Record, State};
 use crate::accept::Header;
-use crate::{CellInfo, Event, Gap, Subframe};
+use crate::broadcast::mib_in_frame;
+use crate::system::hop;
+use crate::{CellInfo, Event, Gap, Subframe, SystemInformation};
 
 /// A subframe is decided once this much after it has been entered, in which other DCIs can confirm
 /// an RNTI and a loss of lock can show.
@@ -51,14 +53,28 @@ impl Registry<'_> {
                 match notice {
                     Notice::Cell(info) => sink(Event::Cell(&CellInfo { wall_clock, ..info })),
                     Notice::Gap(gap) => sink(Event::Gap(&Gap { wall_clock, ..gap })),
+                    Notice::SystemInformation(block) => {
+                        sink(Event::SystemInformation(&SystemInformation { wall_clock, ..*block }))
+                    }
                 }?;
             }
-            let Some((_, Record { decisions, plan, info, .. })) = next else { break };
-            let Some(((header, dcis), cell)) = decisions.decide(&plan.settings).zip(info.as_ref())
+            let Some((_, Record { decisions, plan, info, detection, system, responses, .. })) =
+                next
+            else {
+                break;
+            };
+            let Some(((header, mut dcis), cell)) =
+                decisions.decide(&plan.settings).zip(info.as_ref())
             else {
                 continue;
             };
-            let Header { time, sample, kind, cfi, cces, snr_db } = header;
+            let Header { time, sample, kind, cfi, cces, snr_db, power } = header;
+            let hopping = system.sib2.as_ref().map(|sib2| sib2.hopping);
+            hopping.into_iter().for_each(|hopping| hop(hopping, time, &mut dcis));
+            let due = responses.drain(..responses.partition_point(|it| it.0 <= sample));
+            let mut random_access: Vec<_> =
+                due.filter(|it| it.0 == sample).map(|it| it.1).collect();
+            random_access.iter_mut().for_each(|it| it.interpret(&plan.settings, hopping, time));
             if self.directory.is_wanted(cell.cell.pci) && self.directory.reported.contains(&sample)
             {
                 let (wall_clock, sample) = (wall_clock(sample), sample.max(0) as u64);
@@ -70,6 +86,14 @@ impl Registry<'_> {
                     cfi,
                     cces,
                     snr_db,
+                    rsrp_dbfs: power.rsrp_dbfs(),
+                    rsrq_db: power.rsrq_db().filter(|_| self.options.measure_power),
+                    powered_prbs: power.prbs.filter(|_| self.options.measure_power),
+                    mib: detection
+                        .mib
+                        .filter(|_| time.subframe() == 0)
+                        .map(|mib| mib_in_frame(mib, time.sfn())),
+                    random_access: &random_access,
                     dcis: &dcis,
                     wall_clock,
                 }))?;

@@ -171,7 +171,12 @@ impl Record {
     }
 
     /// Ends this record at the sample `from`. Learning what was unknown is no departure.
-    fn hand_over(&mut self, successor: Detection, from: i64, directory: &mut Directory) -> Upset {
+    pub(super) fn hand_over(
+        &mut self,
+        successor: Detection,
+        from: i64,
+        directory: &mut Directory,
+    ) -> Upset {
         let was_unknown = successor.cell == self.detection.cell && !self.detection.is_tdd_shown;
         if was_unknown && !matches!(self.state, State::Lost { .. }) {
             self.state = State::Gone;
@@ -183,7 +188,9 @@ impl Record {
 
     /// Whether its uplink subframes are measured too.
     pub(super) fn probes_uplink(&self) -> bool {
-        self.role != Role::Monitored && self.plan.settings.config.tdd_config.is_none()
+        let is_given =
+            self.plan.settings.config.tdd_config.is_some() || self.has_flexible_subframes;
+        self.role != Role::Monitored && !is_given
     }
 
     fn kind_of(&self, observation: &Observation) -> SubframeKind {

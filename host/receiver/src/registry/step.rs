@@ -53,7 +53,8 @@ impl Registry<'_> {
                 rest.extract_if(.., |it| it.shares_carrier_with(cells[0])).collect();
             cells.extend(siblings);
             assign_roles(&mut cells, |it| {
-                self.decodes && self.directory.is_wanted(it.detection.cell.pci)
+                (self.decodes || it.is_unidentified())
+                    && self.directory.is_wanted(it.detection.cell.pci)
             });
 
             let bandwidths = cells.iter().map(|it| it.detection.model.cell.bandwidth);
@@ -61,8 +62,9 @@ impl Registry<'_> {
                 (cells[0].detection.frequency_hz(), bandwidths.max().unwrap_or(Bandwidth::Prb6));
             let leakage = leakage(cells[0].position(), carrier.0, carrier.1);
             let route = cells[0].route.updated(carrier, direct, leakage);
-            let steps: Vec<_> =
-                (0..cells.len()).map(|index| cell_step(&cells, index, end)).collect();
+            let steps: Vec<_> = (0..cells.len())
+                .map(|index| cell_step(&cells, index, end, self.options.measure_power))
+                .collect();
             let again: Vec<_> = (0..cells.len()).map(|index| second_round(&cells, index)).collect();
             let mut planned = Vec::new();
             for ((record, (step, next)), again) in cells.into_iter().zip(steps).zip(again) {
@@ -118,7 +120,12 @@ fn assign_roles(cells: &mut [&mut Record], is_wanted: impl Fn(&Record) -> bool) 
 }
 
 /// The step of the cell `index` among those of its carrier, and the count that follows it.
-fn cell_step(cells: &[&mut Record], index: usize, end: i64) -> (CellStep, i64) {
+fn cell_step(
+    cells: &[&mut Record],
+    index: usize,
+    end: i64,
+    measure_power: bool,
+) -> (CellStep, i64) {
     let (record, clock) = (&*cells[index], cells[index].clock());
     let takes_part =
         |it: &&&mut Record| it.role != Role::Monitored && record.role != Role::Monitored;
@@ -149,6 +156,7 @@ fn cell_step(cells: &[&mut Record], index: usize, end: i64) -> (CellStep, i64) {
             .chain(stronger.filter(|it| hinders(record, it)).map(|_| Keep::ControlRegion))
             .max()
             .unwrap_or(Keep::Nothing),
+        measures_power: measure_power || record.measures_levels_at(record.position()),
     };
     (step, next)
 }
@@ -172,6 +180,7 @@ fn second_round(cells: &[&mut Record], index: usize) -> Option<CellStep> {
         subframes: record.parked.iter().take_while(is_ready).map(subframe).collect(),
         cancel: others.map(|it| it.id).collect(),
         keep: Keep::Nothing,
+        measures_power: false,
     })
 }
 

@@ -127,6 +127,7 @@ impl<'a> Bench<'a> {
         for count in decoded.map(|it| it.count) {
             let (time, sample) = (model.clock.time(count), model.clock.start(count) as i64);
             let header = Header {
+                power: Default::default(),
                 time,
                 sample,
                 kind: SubframeKind::Downlink,
@@ -165,7 +166,7 @@ impl<'a> Bench<'a> {
                         _ => rows.push(Row::Subframes(pci, ms..ms + 1)),
                     }
                 }
-                Event::Warning(_) => {}
+                Event::SystemInformation(_) | Event::Warning(_) => {}
             }
             ControlFlow::Continue(())
         });

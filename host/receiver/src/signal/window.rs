@@ -91,6 +91,11 @@ impl Window {
         self.antennas
     }
 
+    /// A power that was measured on its samples, over that of a complex tone at full scale.
+    pub(crate) fn share_of_full_scale(&self, power: f32) -> f64 {
+        f64::from(power) / (self.gain * self.format.full_scale()).powi(2)
+    }
+
     /// A duration as samples.
     pub(crate) fn samples(&self, seconds: f64) -> i64 {
         (seconds * self.rate_hz).round() as i64

@@ -4,11 +4,12 @@ use std::collections::{BTreeSet, HashMap, HashSet};
 use std::ops::ControlFlow;
 
 use goshawk_engine::{Backend, EngineOptions};
-use goshawk_lte::dci::Layout;
+use goshawk_lte::dci::{Grant, Layout};
 use goshawk_lte::pcfich::Cfi;
 use goshawk_lte::{AggregationLevel, Bandwidth, Cell, Duplex, Payload, Pci, Ports, Rnti};
 use goshawk_lte::{SubframeKind, SubframeTime, TddConfig};
 use goshawk_receiver::{CellInfo, Config, Event, Gap, InputOptions, Options, Source};
+use goshawk_receiver::{RandomAccess, SystemInformation};
 use goshawk_synth::{Block, Radio, Scenario, SentDci, SentSubframe, Station};
 
 /// A busy FDD cell at 25 dB, whose recording starts in the middle of a subframe.
@@ -57,6 +58,7 @@ pub(crate) struct Reported {
     pub(crate) identity: Identity,
     pub(crate) sample: u64,
     pub(crate) layout: Layout,
+    pub(crate) grant: Option<Grant>,
     pub(crate) confidence: f32,
     cfi: Cfi,
     place: (usize, AggregationLevel),
@@ -72,6 +74,9 @@ pub(crate) struct Run {
     pub(crate) subframes: Vec<u64>,
     pub(crate) kinds: Vec<SubframeKind>,
     pub(crate) gaps: Vec<Gap>,
+    pub(crate) system_information: Vec<SystemInformation>,
+    pub(crate) random_access: Vec<(SubframeTime, RandomAccess)>,
+    pub(crate) warnings: Vec<String>,
 }
 
 impl Run {
@@ -106,6 +111,9 @@ impl Run {
             subframes: Vec::new(),
             kinds: Vec::new(),
             gaps: Vec::new(),
+            system_information: Vec::new(),
+            random_access: Vec::new(),
+            warnings: Vec::new(),
         };
         let sink = |event: Event<'_>| {
             run.note(event);
@@ -119,10 +127,14 @@ impl Run {
         match event {
             Event::Cell(cell) => self.cells.push(cell.clone()),
             Event::Gap(gap) => self.gaps.push(gap.clone()),
+            Event::SystemInformation(block) => self.system_information.push(block.clone()),
+            Event::Warning(line) => self.warnings.push(line.to_owned()),
             Event::Subframe(subframe) => {
                 let (station, time) =
                     (self.station_of(subframe.cell).unwrap_or(usize::MAX), subframe.time);
                 self.subframes.push(subframe.sample);
+                self.random_access
+                    .extend(subframe.random_access.iter().map(|it| (time, it.clone())));
                 self.kinds.push(subframe.kind);
                 self.dcis.extend(subframe.dcis.iter().map(|dci| Reported {
                     identity: Identity {
@@ -134,6 +146,7 @@ impl Run {
                     },
                     sample: subframe.sample,
                     layout: dci.layout.clone(),
+                    grant: dci.grant,
                     confidence: dci.confidence,
                     cfi: subframe.cfi,
                     place: (dci.cce, dci.level),

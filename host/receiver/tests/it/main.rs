@@ -5,6 +5,8 @@ mod cells;
 mod field;
 mod grants;
 mod harness;
+mod levels;
 mod short_tti;
 mod sources;
 mod streams;
+mod system;

@@ -2,6 +2,7 @@
 
 mod canceller;
 mod control;
+mod pdsch;
 mod runner;
 mod subframe;
 

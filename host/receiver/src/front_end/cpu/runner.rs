@@ -6,9 +6,12 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use super::canceller::{Canceller, Neighbours};
+use super::pdsch;
 use super::subframe::{demodulate, samples_read};
 use crate::estimate::{ChannelMemory, Demodulator};
-use crate::front_end::{CarrierStep, CellId, CellStep, Demodulated, FrontEnd, Round, StepPlan};
+use crate::front_end::{
+    CarrierStep, CellId, CellStep, Demodulated, FrontEnd, PdschRequest, Round, StepPlan,
+};
 use crate::signal::{
     Band, Baseband, Channelised, Channeliser, Request, Route, Wideband, half_width_hz,
 };
@@ -75,6 +78,31 @@ impl FrontEnd for CpuFrontEnd {
         }
         output
     }
+
+    fn demodulate_pdsch(
+        &mut self,
+        input: Wideband<'_>,
+        requests: &[PdschRequest],
+    ) -> Vec<Vec<f32>> {
+        let needed = |&(route, _): &(Route, Band)| {
+            requests.iter().filter(|it| it.route == route).flat_map(pdsch::samples_read).collect()
+        };
+        self.filter(input, self.bands.iter().map(needed).collect());
+        let antennas = input.window.antennas();
+        let soft_bits =
+            |request: &PdschRequest| match self.bands.iter().position(|it| it.0 == request.route) {
+                Some(band) => {
+                    let (baseband, tuning) =
+                        (self.channelised.band(band), self.bands[band].1.tuning());
+                    pdsch::soft_bits((&baseband, tuning, antennas), request)
+                }
+                None if request.route == Route::Direct => {
+                    pdsch::soft_bits((&input, input.tuning(), antennas), request)
+                }
+                None => Vec::new(),
+            };
+        requests.par_iter().map(soft_bits).collect()
+    }
 }
 
 impl CpuFrontEnd {
@@ -87,16 +115,13 @@ impl CpuFrontEnd {
             (plan.resampling_ppm, Channeliser::new(input.window.rate_hz(), plan.resampling_ppm))
         });
         self.bands.retain(|(route, _)| plan.carriers.iter().any(|carrier| carrier.route == *route));
-        let mut bands_hz = Vec::new();
         for &CarrierStep { route, .. } in &plan.carriers {
             let Route::Filtered { centre_hz, bandwidth } = route else { continue };
-            let reach_hz = half_width_hz(bandwidth) + FILTER_SKIRT_HZ;
-            bands_hz.push(centre_hz - reach_hz..centre_hz + reach_hz);
             if self.bands.iter().all(|(known, _)| *known != route) {
                 self.bands.push((route, channeliser.band(centre_hz, bandwidth)));
             }
         }
-        let needed = |route: Route, band: &Band| -> Vec<Range<i64>> {
+        let needed = |&(route, ref band): &(Route, Band)| {
             let carriers = plan.carriers.iter().filter(|carrier| carrier.route == route);
             let mut needed = Vec::new();
             for cell in carriers.flat_map(|carrier| &carrier.cells) {
@@ -108,10 +133,23 @@ impl CpuFrontEnd {
             }
             needed
         };
+        self.filter(input, self.bands.iter().map(needed).collect());
+    }
+
+    /// Leaves in `self.channelised` the samples that are `needed` of each of `self.bands`.
+    fn filter(&mut self, input: Wideband<'_>, needed: Vec<Vec<Range<i64>>>) {
+        let Some((_, channeliser)) = &self.channeliser else { return };
+        let mut bands_hz = Vec::new();
+        for &(route, _) in &self.bands {
+            let Route::Filtered { centre_hz, bandwidth } = route else { continue };
+            let reach_hz = half_width_hz(bandwidth) + FILTER_SKIRT_HZ;
+            bands_hz.push(centre_hz - reach_hz..centre_hz + reach_hz);
+        }
         let requests: Vec<_> = self
             .bands
             .iter()
-            .map(|(route, band)| Request { band, needed: needed(*route, band) })
+            .zip(needed)
+            .map(|((_, band), needed)| Request { band, needed })
             .collect();
         let all = requests.iter().flat_map(|request| request.needed.iter().cloned());
         if let Some(samples) = all.reduce(|a, b| a.start.min(b.start)..a.end.max(b.end)) {

@@ -21,7 +21,7 @@ use crate::signal::{Ofdm, Window};
 const UNMISTAKABLE_COHERENCE: f32 = 0.7;
 
 thread_local! {
-    static SCRATCH: RefCell<Scratch> = RefCell::default();
+    pub(super) static SCRATCH: RefCell<Scratch> = RefCell::default();
 }
 
 /// The samples of the recording that a subframe's estimate reads, beyond the symbols that are `shared`.
@@ -37,7 +37,8 @@ pub(super) fn samples_read(
     let has_short_tti = cell.round == Round::First && regions.any(|it| !it.short_tti.is_empty());
     let is_read = |&symbol: &i32| {
         let is_control = (0..longest_control_region(cell) as i32).contains(&symbol);
-        (has_short_tti || is_control || model.ports_in(symbol).next().is_some())
+        let is_measured = cell.measures_power && symbol == model.power_symbol();
+        (has_short_tti || is_control || is_measured || model.ports_in(symbol).next().is_some())
             && shared.is_none_or(|shared| shared.as_seen_by(ofdm, (count, symbol)).is_none())
     };
     let (first, last) = ((first..=last).find(is_read)?, (first..=last).rfind(is_read)?);
@@ -71,7 +72,14 @@ pub(super) fn demodulate(
             estimator.recall(memory, &mut measurement);
         }
         let mut observation = Observation { sample, is_blank, measurement, ..Default::default() };
+        observation.typical_noise = estimator.typical_noise();
+        observation.power.rsrp = window.share_of_full_scale(observation.measurement.signal);
+        let rssi_per_prb = |estimator: &mut Estimator<'_>| {
+            let rssi = cell.measures_power.then(|| estimator.rssi_per_prb()).flatten();
+            rssi.map(|it| window.share_of_full_scale(it))
+        };
         let Some(plan) = &subframe.control else {
+            observation.power.rssi_per_prb = rssi_per_prb(&mut estimator);
             return Some((Demodulated { observation, control: None }, None));
         };
         let (signalled, agreement) = read_pcfich(&mut estimator, &plan.pcfich, time);
@@ -98,6 +106,15 @@ pub(super) fn demodulate(
                 (Arc::clone(&plan.pcfich), time, signalled),
             )
         });
+        // This comes last, so that the further CRS change nothing that is decoded.
+        if cell.measures_power {
+            if is_brief {
+                estimator.complete();
+            }
+            observation.power.rssi_per_prb = rssi_per_prb(&mut estimator);
+            observation.power.prbs =
+                region.as_ref().and_then(|it| estimator.prbs_with_data(it.control.symbols));
+        }
         Some((Demodulated { observation, control }, kept))
     })
 }
