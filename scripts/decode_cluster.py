@@ -60,8 +60,9 @@ def submit(
 
 
 def merged(stretches: list[list["Future[Path]"]]) -> Iterator[str]:
-    """The rows in time order, without the cells and input gaps that several shards report."""
+    """The rows in time order, without the cells, blocks and gaps that several shards report."""
     seen = set()
+    blocks: dict[tuple[str, str], str] = {}
     for shards in stretches:
         with ExitStack() as stack:
             files = [stack.enter_context(shard.result().open()) for shard in shards]
@@ -72,6 +73,12 @@ def merged(stretches: list[list["Future[Path]"]]) -> Iterator[str]:
                     if identity in seen:
                         continue
                     seen.add(identity)
+                elif line.startswith('{"type":"system_information"'):
+                    row = json.loads(line)
+                    kind = (row["cell"], str(row["sibs"]))
+                    if blocks.get(kind) == row["hex"]:
+                        continue
+                    blocks[kind] = row["hex"]
                 yield line
         for shard in shards:
             shard.result().unlink()

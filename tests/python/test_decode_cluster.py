@@ -10,7 +10,8 @@ from distributed import LocalCluster
 
 SCRIPT = Path(__file__).resolve().parents[2] / "scripts/decode_cluster.py"
 # A shard has a shorter history than a whole run, which shows in these.
-ESTIMATES = ("confidence", "layout_probability", "mcs_table_source", "sample", "time_s", "snr_db")
+ESTIMATES = ("confidence", "layout_probability", "mcs_table_source", "sample", "time_s")
+ESTIMATES += ("snr_db", "rsrp_dbfs", "rsrq_db", "powered_prbs", "ungranted_prbs")
 
 
 @pytest.fixture(scope="module")
@@ -36,6 +37,8 @@ def check_same(merged, single):
         assert rows(merged, kind) == rows(single, kind)
     cells = [sorted(row["cell"] for row in rows(trace, "cell")) for trace in (merged, single)]
     assert cells[0] == cells[1]
+    blocks = [rows(trace, "system_information") for trace in (merged, single)]
+    assert blocks[0] == blocks[1]
 
 
 def test_shards_of_time_hold_the_dcis_of_a_single_run(goshawk, demo, run_script, tmp_path):

@@ -117,6 +117,40 @@ def test_a_weak_cell_has_no_exact_load(show, snr_db, rnti, load):
     assert cell_row(show([cell(), subframe(0, snr_db=snr_db), dci(0, rnti)]))["Load down"] == load
 
 
+def test_system_information_names_the_cell_and_sizes_its_uplink(show):
+    block = {"type": "system_information", "cell": "1@+0", "pci": 1, "time_s": 0}
+    sib1 = {"plmns": ["206-01", "206-10"], "tac": 9340, "cell_identity": 46136578, "band": 28}
+    grant = {"direction": "ul", "prbs": [(0, 4)], "tbs": 88, "temporary_c_rnti": 70}
+    response = subframe(0, type="random_access", rnti=2, **grant)
+    sib2 = {"fields": {"ul_bandwidth": 25}}
+    shown = cell_row(show([cell(band=20), block | sib1, block | sib2, subframe(0), response]))
+    keys = ("PLMN", "TAC", "Identity", "Band", "Load up", "DCIs")
+    assert [shown[key] for key in keys] == [
+        "206-01, 206-10",
+        "9340",
+        "46136578",
+        "28",
+        "20.0 %",
+        "0",
+    ]
+
+
+def test_levels_and_ungranted_prbs_are_drawn_over_time(show):
+    early = {"snr_db": 20, "rsrp_dbfs": -40, "rsrq_db": -7, "ungranted_prbs": 0}
+    late = {"snr_db": -2, "rsrp_dbfs": -62.5, "rsrq_db": -15, "ungranted_prbs": 10}
+    rows = [subframe(ms, **(early if ms < 50 else late)) for ms in range(100)]
+    page = show([cell(rsrp_dbfs=-40), *rows])
+    assert [cell_row(page)[key] for key in ("RSRP", "No grant")] == ["-40.0 dBFS", "10.0 %"]
+    for panel, x, text in [
+        ("rsrp", 60, "RSRP -40.0 dBFS"),
+        ("rsrp", 800, "RSRP -62.5 dBFS"),
+        ("snr", 800, "RSRQ -15.0 dB"),
+        ("downLoad", 800, "no grant 20.0 %"),
+    ]:
+        page.hover(f"#{panel}-panel", position={"x": x, "y": 30})
+        assert text in page.inner_text("#tooltip")
+
+
 def test_the_map_is_coloured_by_rnti(show):
     page = show([cell(), dci(0), dci(0, 0x5678, (40, 49), cce=0), dci(9)])
     assert [downlink_pixel(page, 0, prb) for prb in (24, 25, 40)] == [BLUE, CLEAR, ORANGE]

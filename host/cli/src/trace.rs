@@ -18,8 +18,9 @@ pub(super) enum Kind {
     Subframe,
     Gap,
     SystemInformation,
+    RandomAccess,
     /// A type that says nothing about the load.
-    #[serde(alias = "ue", alias = "random_access", alias = "recording")]
+    #[serde(alias = "ue", alias = "recording")]
     Other,
     /// A misspelt type, or one that a later version added. No [`Row`] has it.
     #[serde(other)]
@@ -78,6 +79,10 @@ pub(super) struct Row<'a> {
     retransmission: Option<bool>,
     fields: Option<Fields>,
     pub(super) snr_db: Option<f32>,
+    pub(super) rsrp_dbfs: Option<f32>,
+    pub(super) rsrq_db: Option<f32>,
+    pub(super) ungranted_prbs: Option<u8>,
+    pub(super) temporary_c_rnti: Option<u16>,
     /// The first and last PRB of each run.
     #[serde(default)]
     pub(super) prbs: Option<Vec<(u8, u8)>>,
@@ -94,7 +99,6 @@ pub(super) struct Row<'a> {
     ul_bits: u32,
     dl_new_bits: Option<u32>,
     ul_new_bits: Option<u32>,
-    pub(super) rsrp_dbfs: Option<f32>,
 
     pub(super) plmns: Option<Vec<String>>,
     pub(super) tdd_config: Option<u8>,
@@ -107,6 +111,9 @@ pub(super) struct Row<'a> {
     /// Only for a cell row.
     #[serde(skip)]
     pub(super) description: Option<Box<Description>>,
+    /// Only for a cell row or one of system information.
+    #[serde(skip)]
+    pub(super) identity: Option<Box<Identity>>,
 }
 
 /// Of a DCI, and of SIB2.
@@ -127,12 +134,22 @@ pub(super) struct Description {
     pub(super) n_prb: u8,
     ports: Option<u8>,
     pub(super) duplex: Option<String>,
-    pub(super) tdd_config: Option<u8>,
     pub(super) frequency_hz: Option<f64>,
+    pub(super) snr_db: Option<f32>,
+    rsrp_dbfs: Option<f32>,
+    rsrq_db: Option<f32>,
+    pub(super) needed_rate_hz: Option<f64>,
+}
+
+/// The keys of a cell row that a later SIB1 replaces.
+#[derive(Clone, Default, Deserialize, Serialize)]
+pub(super) struct Identity {
+    pub(super) plmns: Option<Vec<String>>,
+    tac: Option<u16>,
+    cell_identity: Option<u32>,
     band: Option<u16>,
     earfcn: Option<u32>,
-    pub(super) snr_db: Option<f32>,
-    pub(super) needed_rate_hz: Option<f64>,
+    pub(super) tdd_config: Option<u8>,
 }
 
 impl<'a> Row<'a> {
@@ -150,6 +167,9 @@ impl<'a> Row<'a> {
         if row.kind == Kind::Cell {
             row.description = serde_json::from_str(line).map_err(without_place)?;
         }
+        if matches!(row.kind, Kind::Cell | Kind::SystemInformation) {
+            row.identity = serde_json::from_str(line).map_err(without_place)?;
+        }
         row.fault().map_or(Ok(row), |fault| Err(fault.into()))
     }
 
@@ -157,10 +177,10 @@ impl<'a> Row<'a> {
         let is_run = |&(first, last): &(u8, u8)| first <= last && usize::from(last) < MAX_PLACES;
         match self.kind {
             Kind::Other => None,
-            Kind::Cell | Kind::Dci | Kind::Subframe if self.cell.0.is_empty() => {
+            kind if kind != Kind::Gap && self.cell.0.is_empty() => {
                 Some("the key `cell` is missing")
             }
-            Kind::Cell => None,
+            Kind::Cell | Kind::SystemInformation => None,
             _ if !(0.0..MAX_TIME_S).contains(&self.time_s) => {
                 Some("`time_s` is missing or out of range")
             }
@@ -205,10 +225,6 @@ impl<'a> Row<'a> {
         self.prbs.iter().flatten().map(run).fold(0, |all, run| all | run)
     }
 
-    pub(super) fn ul_bandwidth(&self) -> Option<u8> {
-        self.fields.as_ref()?.ul_bandwidth
-    }
-
     pub(super) fn is_retransmission(&self) -> bool {
         self.retransmission == Some(true)
     }
@@ -218,8 +234,13 @@ impl<'a> Row<'a> {
         self.fields.as_ref().is_some_and(|fields| fields.carrier_indicator > Some(0))
     }
 
+    /// The PRBs of the uplink, if it is a SIB2 that names them.
+    pub(super) fn ul_bandwidth(&self) -> Option<u8> {
+        self.fields.as_ref()?.ul_bandwidth
+    }
+
     pub(super) fn is_on_pdcch(&self) -> bool {
-        self.channel.0 != "spdcch"
+        self.kind == Kind::Dci && self.channel.0 != "spdcch"
     }
 
     pub(super) fn cces(&self) -> Range<usize> {

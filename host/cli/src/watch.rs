@@ -123,7 +123,9 @@ impl Watch {
 
     fn flush(&self, pending: &mut Pending) {
         if pending.failure.is_none() && !pending.lines.is_empty() {
-            let write = || io::stdout().write_all(&pending.lines).err();
+            // A pcap does not end in a line feed, up to which alone standard output is written.
+            let write =
+                || io::stdout().write_all(&pending.lines).and_then(|()| io::stdout().flush()).err();
             pending.failure =
                 if self.stdout_is_terminal { self.above_the_bar(write) } else { write() };
         }

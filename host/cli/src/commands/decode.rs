@@ -1,5 +1,6 @@
 //! `goshawk decode`
 
+use std::io::{self, IsTerminal};
 use std::time::Instant;
 
 use anyhow::{Context, ensure};
@@ -23,6 +24,7 @@ Examples:
   goshawk decode wide.sigmf --carrier -20M --pci 301 --rnti 0x91B6 --start 10 --duration 2
   goshawk decode lab.sigmf-meta --config ues.toml --backend gpu
   goshawk decode soapy:driver=hackrf --frequency 1815M --record roof
+  goshawk decode capture.sigmf-meta --format pcap > capture.pcap
   hackrf_transfer -r - -f 1815000000 -s 19200000 | goshawk decode - --rate 19.2M --datatype ci8";
 
 /// Print the DCIs of every cell in a recording or from a radio; needs no cell parameter and no RNTI
@@ -38,7 +40,7 @@ pub(crate) struct Args {
     /// The confidence that a DCI needs, up to 1; 0 stands for the usual 0.992
     #[arg(long, value_name = "P", default_value_t = 0.0, value_parser = probability)]
     min_confidence: f32,
-    /// Add a row for each subframe, with the PRBs granted down and up and the CCEs used
+    /// Add a row for each subframe, with its load, its signal level and the PRBs that no grant explains
     #[arg(long)]
     subframes: bool,
     /// Print no progress bar, warnings or summary
@@ -58,6 +60,13 @@ impl Args {
             !(self.subframes && self.format == Format::Falcon),
             "FALCON's trace has no subframe rows; use --subframes with another --format"
         );
+        if self.format == Format::Pcap {
+            ensure!(
+                !self.subframes,
+                "a pcap has no subframe rows; use --subframes with another --format"
+            );
+            ensure!(!io::stdout().is_terminal(), "a pcap is binary; send it to a file or a pipe");
+        }
         let (mut decoder, selection) = self.prepare(self.input.open()?)?;
         let input = decoder.source.info().clone();
         let mut printer = Printer::new(self.format, selection, &input);

@@ -26,7 +26,7 @@ Examples:
 /// A radio has no end, so without --duration it is listened to for this long.
 const RADIO_S: f64 = 0.2;
 
-/// List the cells in a recording, or in a band through a radio
+/// List the cells in a recording, or in a band through a radio, and whose they are
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub(crate) struct Args {
@@ -40,7 +40,7 @@ pub(crate) struct Args {
     /// Print no warnings or progress bar
     #[arg(short, long)]
     quiet: bool,
-    /// The search uses no engine, but a script may give `scan` and `decode` the same flags
+    /// It always decodes on the CPU, but a script may give `scan` and `decode` the same flags
     #[arg(long = "backend", hide = true, value_parser = backend_parser())]
     _backend: Option<Backend>,
     #[command(flatten)]

@@ -16,8 +16,27 @@ pub(super) fn frequency_hz(cell: &CellInfo, input: &StreamInfo) -> Option<f64> {
     input.centre_hz.filter(|&hz| hz > 0.0).map(|centre_hz| centre_hz + cell.offset_hz)
 }
 
+/// Where a carrier lies among the operating bands.
+pub(super) struct Bands {
+    pub(super) band: Option<u16>,
+    pub(super) earfcn: Option<u32>,
+    pub(super) others: Vec<u16>,
+}
+
+/// Those that its SIB1 names, or else those that hold its frequency.
+pub(super) fn bands(cell: &CellInfo, input: &StreamInfo) -> Bands {
+    let channels = channels(cell, input);
+    let mut holding = channels.iter().map(|channel| channel.band);
+    let (band, others) = match &cell.sib1 {
+        Some(sib1) => (Some(sib1.band), sib1.other_bands.clone()),
+        None => (holding.next(), holding.collect()),
+    };
+    let earfcn = channels.iter().find(|it| Some(it.band) == band).map(|it| it.earfcn);
+    Bands { band, earfcn, others }
+}
+
 /// The bands that hold the carrier, the likeliest first.
-pub(super) fn channels(cell: &CellInfo, input: &StreamInfo) -> Vec<Channel> {
+fn channels(cell: &CellInfo, input: &StreamInfo) -> Vec<Channel> {
     let Some(measured_hz) = frequency_hz(cell, input) else { return Vec::new() };
     let true_hz = without_crystal_error(measured_hz, cell.clock_ppm);
     band::channels(true_hz, cell.cell.duplex, cell.cell.bandwidth).collect()

@@ -3,12 +3,14 @@
 mod carrier;
 mod falcon;
 mod load;
+mod pcap;
 mod printer;
 mod procedures;
 mod record;
 mod rows;
 mod schema;
 mod summary;
+mod system;
 mod table;
 mod value;
 
@@ -29,6 +31,7 @@ pub(crate) enum Format {
     Jsonl,
     Csv,
     Falcon,
+    Pcap,
 }
 
 /// The forms of a list of cells.

@@ -4,13 +4,14 @@ use std::mem;
 
 use goshawk_lte::Rnti;
 use goshawk_lte::explain::{Explainer, Notes};
-use goshawk_receiver::{CellInfo, Dci, Event, Gap, StreamInfo, Subframe};
+use goshawk_receiver::{CellInfo, Dci, Event, Gap, StreamInfo, Subframe, SystemInformation};
 
 use super::load::Load;
+use super::pcap::Pcap;
 use super::record::{Csv, Json};
 use super::rows::{self, RowPrefix};
 use super::summary::{self, Totals};
-use super::{Format, carrier, falcon, procedures, table};
+use super::{Format, carrier, falcon, procedures, system, table};
 
 /// Which rows are wanted.
 pub(crate) struct Selection {
@@ -18,6 +19,12 @@ pub(crate) struct Selection {
     pub(crate) rntis: Vec<Rnti>,
     pub(crate) min_confidence: f32,
     pub(crate) subframes: bool,
+}
+
+impl Selection {
+    fn has(&self, rnti: Rnti) -> bool {
+        self.rntis.is_empty() || self.rntis.contains(&rnti)
+    }
 }
 
 pub(crate) struct Printer<'a> {
@@ -34,6 +41,7 @@ pub(crate) struct Printer<'a> {
     chosen: Vec<(usize, Notes)>,
     warnings: Vec<String>,
     has_left_out_a_dci: bool,
+    pcap: Pcap,
 }
 
 impl<'a> Printer<'a> {
@@ -50,6 +58,7 @@ impl<'a> Printer<'a> {
             chosen: Vec::new(),
             warnings: Vec::new(),
             has_left_out_a_dci: false,
+            pcap: Pcap::new(input.rate_hz),
         }
     }
 
@@ -58,6 +67,7 @@ impl<'a> Printer<'a> {
         match event {
             Event::Cell(cell) => self.cell(cell, out),
             Event::Subframe(subframe) => self.subframe(subframe, out),
+            Event::SystemInformation(block) => self.system_information(block, out),
             Event::Gap(gap) => self.gap(gap, out),
             Event::Warning(text) => self.warnings.push(text.into()),
             _ => {}
@@ -85,6 +95,24 @@ impl<'a> Printer<'a> {
             Format::Jsonl => rows::cell(&mut Json::new(out), cell, self.input),
             Format::Csv => self.header(out),
             Format::Falcon => {}
+            Format::Pcap => {
+                self.header(out);
+                self.pcap.cell(cell);
+            }
+        }
+    }
+
+    fn system_information(&mut self, block: &SystemInformation, out: &mut Vec<u8>) {
+        let entry = self.entry(&block.cell);
+        self.cells[entry].0.cell.clone_from(&block.cell);
+        match self.format {
+            Format::Table => system::information_line(out, block, self.input),
+            Format::Jsonl => system::information(&mut Json::new(out), block, self.input),
+            Format::Csv => {
+                system::information(&mut Csv::new(out, &self.csv_columns), block, self.input)
+            }
+            Format::Falcon => {}
+            Format::Pcap => self.pcap.system_information(block),
         }
     }
 
@@ -123,6 +151,7 @@ impl<'a> Printer<'a> {
             match self.format {
                 Format::Table => table::header(out),
                 Format::Csv => Csv::new(out, &self.csv_columns).header(),
+                Format::Pcap => Pcap::header(out),
                 Format::Jsonl | Format::Falcon => {}
             }
         }
@@ -139,7 +168,7 @@ impl<'a> Printer<'a> {
                 self.header(out);
                 rows::gap(&mut Csv::new(out, &self.csv_columns), gap, self.input);
             }
-            Format::Falcon => {}
+            Format::Falcon | Format::Pcap => {}
         }
     }
 
@@ -147,6 +176,10 @@ impl<'a> Printer<'a> {
         self.header(out);
         let entry = self.entry(subframe.cell);
         let load = self.choose_dcis(subframe, entry);
+        if self.format == Format::Pcap {
+            let dcis = self.chosen.iter().map(|&(index, _)| &subframe.dcis[index]);
+            return self.pcap.subframe(out, subframe, dcis);
+        }
         if self.format == Format::Falcon {
             self.arrange_for_falcon(subframe.dcis);
         }
@@ -157,7 +190,7 @@ impl<'a> Printer<'a> {
                 Format::Table => table::subframe(out, prefix, &load),
                 Format::Jsonl => rows::subframe(&mut Json::new(out), prefix, &load),
                 Format::Csv => rows::subframe(&mut Csv::new(out, &self.csv_columns), prefix, &load),
-                Format::Falcon => {}
+                Format::Falcon | Format::Pcap => {}
             }
         }
         for (index, notes) in &self.chosen {
@@ -170,9 +203,28 @@ impl<'a> Printer<'a> {
                 (Format::Csv, Some(settings)) => {
                     rows::ue(&mut Csv::new(out, &self.csv_columns), prefix, dci.rnti, settings)
                 }
-                (Format::Falcon, _) | (_, None) => {}
+                (Format::Falcon | Format::Pcap, _) | (_, None) => {}
             }
             self.dci(prefix, dci, notes, out);
+        }
+        self.random_access(prefix, out);
+    }
+
+    fn random_access(&self, prefix: RowPrefix<'_>, out: &mut Vec<u8>) {
+        for block in prefix.subframe.random_access {
+            for (response, grant) in block.responses() {
+                let answer = (block, response, grant);
+                let mut rntis = response.temporary_c_rnti.into_iter().chain([block.rnti]);
+                match self.format {
+                    _ if !rntis.any(|rnti| self.selection.has(rnti)) => {}
+                    Format::Table => system::random_access_line(out, prefix, answer),
+                    Format::Jsonl => system::random_access(&mut Json::new(out), prefix, answer),
+                    Format::Csv => {
+                        system::random_access(&mut Csv::new(out, &self.csv_columns), prefix, answer)
+                    }
+                    Format::Falcon | Format::Pcap => {}
+                }
+            }
         }
     }
 
@@ -189,10 +241,12 @@ impl<'a> Printer<'a> {
             if rows::rnti_type(dci, subframe.cell.cell.duplex) == "c" {
                 totals.add_ue_dci(dci);
             }
-            if self.selection.rntis.is_empty() || self.selection.rntis.contains(&dci.rnti) {
+            if self.selection.has(dci.rnti) {
                 self.chosen.push((index, notes));
             }
         }
+        let granted = subframe.random_access.iter().flat_map(|block| block.grants.iter().flatten());
+        granted.for_each(|grant| load.add_grant(grant, grant.tbs()));
         totals.add_subframe(subframe, &load);
         load
     }
@@ -220,7 +274,7 @@ impl<'a> Printer<'a> {
                 rows::dci(&mut Csv::new(out, &self.csv_columns), prefix, dci, notes)
             }
             (Format::Falcon, Some(grant)) => falcon::dci(out, prefix, dci, grant),
-            (Format::Falcon, None) => {}
+            (Format::Falcon, None) | (Format::Pcap, _) => {}
         }
     }
 }

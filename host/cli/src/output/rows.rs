@@ -8,16 +8,17 @@ use goshawk_lte::{Duplex, Rnti, SubframeKind, TddConfig};
 use goshawk_receiver::{CellInfo, Channel, Dci, Gap, GapCause, StreamInfo, Subframe};
 use goshawk_receiver::{TableSource, UeSettings};
 
-use super::carrier;
 use super::load::Load;
 use super::record::Record;
 use super::value::{Fixed, List, Named, Value, unix_time_s};
+use super::{carrier, system};
 
 #[rustfmt::skip]
 pub(super) const CELL_COLUMNS: &[&str] = &[
     "type", "cell", "pci", "sample", "time_s", "offset_hz", "frequency_hz", "band", "earfcn",
     "other_bands", "n_prb", "ports", "duplex", "tdd_config", "cp", "phich_ng", "phich_duration",
-    "snr_db", "clock_ppm", "mib", "needed_rate_hz", "unix_time_s",
+    "snr_db", "clock_ppm", "mib", "needed_rate_hz", "rsrp_dbfs", "rsrq_db", "plmns", "tac",
+    "cell_identity", "special_subframe_config", "unix_time_s",
 ];
 
 /// Those of DCIs and then of gaps.
@@ -42,6 +43,13 @@ const UE_COLUMNS: &[&str] = &[
     "harq_duplex", "uplink",
 ];
 
+/// Those of system information and then of random access.
+#[rustfmt::skip]
+const SYSTEM_COLUMNS: &[&str] = &[
+    "sibs", "hex", "band", "earfcn", "tdd_config", "plmns", "tac", "cell_identity",
+    "special_subframe_config", "error", "temporary_c_rnti", "preamble", "timing_advance",
+];
+
 /// The columns of a trace. Scripts count them, so new ones go last.
 pub(super) fn trace_columns(has_subframes: bool) -> Vec<&'static str> {
     let of_subframes = |columns: &'static [&'static str]| if has_subframes { columns } else { &[] };
@@ -51,6 +59,9 @@ pub(super) fn trace_columns(has_subframes: bool) -> Vec<&'static str> {
         &["layout_probability", "mcs_table_source", "retransmission", "new_bits"],
         UE_COLUMNS,
         of_subframes(&["dl_new_bits", "ul_new_bits"]),
+        &["hopped"],
+        SYSTEM_COLUMNS,
+        of_subframes(&["rsrp_dbfs", "rsrq_db", "powered_prbs", "ungranted_prbs"]),
         &["unix_time_s"],
     ]
     .concat()
@@ -70,13 +81,13 @@ pub(super) fn procedures(notes: &Notes) -> Option<impl Value> {
 }
 
 pub(super) fn cell(row: &mut impl Record, info: &CellInfo, input: &StreamInfo) {
-    let (cell, channels) = (info.cell, carrier::channels(info, input));
+    let (cell, bands) = (info.cell, carrier::bands(info, input));
     begin(row, "cell", Some(info), info.sample, input);
     row.put("offset_hz", Fixed(info.offset_hz, 1));
     row.put("frequency_hz", carrier::frequency_hz(info, input).map(|hz| Fixed(hz, 1)));
-    row.put("band", channels.first().map(|channel| channel.band));
-    row.put("earfcn", channels.first().map(|channel| channel.earfcn));
-    row.put("other_bands", List(channels.iter().skip(1).map(|channel| channel.band)));
+    row.put("band", bands.band);
+    row.put("earfcn", bands.earfcn);
+    row.put("other_bands", List(bands.others));
     row.put("n_prb", cell.bandwidth.prbs());
     row.put("ports", cell.ports.count());
     row.put("duplex", cell.duplex.name());
@@ -88,6 +99,9 @@ pub(super) fn cell(row: &mut impl Record, info: &CellInfo, input: &StreamInfo) {
     row.put("clock_ppm", Fixed(info.clock_ppm, 1));
     row.put("mib", info.has_mib);
     row.put("needed_rate_hz", info.needed_rate_hz.map(|hz| hz.ceil() as u64));
+    row.put("rsrp_dbfs", info.rsrp_dbfs.map(|db| Fixed(db.into(), 1)));
+    row.put("rsrq_db", info.rsrq_db.map(|db| Fixed(db.into(), 1)));
+    system::put_identity(row, info.sib1.as_ref());
     end(row, info.wall_clock);
 }
 
@@ -111,6 +125,11 @@ pub(super) fn subframe(row: &mut impl Record, prefix: RowPrefix<'_>, load: &Load
     row.put("ul_bits", load.bits[1]);
     row.put("dl_new_bits", load.new_bits[0]);
     row.put("ul_new_bits", load.new_bits[1]);
+    let Subframe { rsrp_dbfs, rsrq_db, powered_prbs, .. } = *prefix.subframe;
+    row.put("rsrp_dbfs", Fixed(rsrp_dbfs.into(), 1));
+    row.put("rsrq_db", rsrq_db.map(|db| Fixed(db.into(), 1)));
+    row.put("powered_prbs", powered_prbs.map(|prbs| prbs.len()));
+    row.put("ungranted_prbs", powered_prbs.map(|prbs| load.ungranted(prbs)));
     end(row, prefix.subframe.wall_clock);
 }
 
@@ -156,6 +175,7 @@ pub(super) fn dci(row: &mut impl Record, prefix: RowPrefix<'_>, dci: &Dci<'_>, n
     row.put("mcs_table_source", is_downlink(dci).then(|| table_source_name(dci.mcs_table_source)));
     row.put("retransmission", dci.grant.map(|_| dci.is_retransmission));
     row.put("new_bits", dci.new_bits);
+    put_hopped(row, dci.grant.as_ref());
     end(row, prefix.subframe.wall_clock);
 }
 
@@ -167,11 +187,7 @@ fn put_grant(row: &mut impl Record, dci: &Dci<'_>) {
     let grant = dci.grant.as_ref();
     let blocks = || grant.iter().flat_map(|grant| grant.blocks.iter().flatten());
     let modulation = |block: &TransportBlock| block.modulation.map(|it| it.name());
-    row.put("direction", grant.map(direction_name));
-    row.put("n_prb", grant.map(|grant| grant.n_prb));
-    row.put("prbs", grant.map(|grant| List(grant.prbs[0].runs())));
-    let moved = grant.filter(|grant| grant.prbs[1] != grant.prbs[0]);
-    row.put_some("prbs_slot_1", moved.map(|grant| List(grant.prbs[1].runs())));
+    put_prbs(row, grant);
     row.put("mcs", mcs(dci));
     row.put("mcs_table", is_downlink(dci).then(|| dci.layout.mcs_table(dci.rnti).name()));
     row.put("modulation", blocks().next().and_then(modulation));
@@ -183,7 +199,19 @@ fn put_grant(row: &mut impl Record, dci: &Dci<'_>) {
     }
 }
 
-fn begin(
+pub(super) fn put_prbs(row: &mut impl Record, grant: Option<&Grant>) {
+    row.put("direction", grant.map(direction_name));
+    row.put("n_prb", grant.map(|grant| grant.n_prb));
+    row.put("prbs", grant.map(|grant| List(grant.prbs[0].runs())));
+    let moved = grant.filter(|grant| grant.prbs[1] != grant.prbs[0]);
+    row.put_some("prbs_slot_1", moved.map(|grant| List(grant.prbs[1].runs())));
+}
+
+pub(super) fn put_hopped(row: &mut impl Record, grant: Option<&Grant>) {
+    row.put_some("hopped", grant.filter(|grant| grant.hopping).map(|grant| grant.is_hopped));
+}
+
+pub(super) fn begin(
     row: &mut impl Record,
     kind: &str,
     cell: Option<&CellInfo>,
@@ -203,7 +231,7 @@ fn begin_in_subframe(row: &mut impl Record, kind: &str, prefix: RowPrefix<'_>) {
     row.put("n_cce", prefix.subframe.cces);
 }
 
-fn begin_at(row: &mut impl Record, kind: &str, prefix: RowPrefix<'_>) {
+pub(super) fn begin_at(row: &mut impl Record, kind: &str, prefix: RowPrefix<'_>) {
     let subframe = prefix.subframe;
     row.put("type", kind);
     row.put("cell", prefix.key);
@@ -214,7 +242,7 @@ fn begin_at(row: &mut impl Record, kind: &str, prefix: RowPrefix<'_>) {
     row.put("subframe", subframe.time.subframe());
 }
 
-fn end(row: &mut impl Record, wall_clock: Option<SystemTime>) {
+pub(super) fn end(row: &mut impl Record, wall_clock: Option<SystemTime>) {
     row.put_some("unix_time_s", wall_clock.and_then(unix_time_s).map(|it| Fixed(it, 6)));
     row.end();
 }

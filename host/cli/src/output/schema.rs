@@ -19,11 +19,13 @@ type Keys = &'static [(&'static str, Type)];
 /// Each type of row with its keys.
 pub fn schema() -> Vec<(&'static str, Vec<(&'static str, Type)>)> {
     let rows: [(_, &[Keys]); _] = [
-        ("cell", &[CELL]),
+        ("cell", &[CELL, IDENTITY]),
         ("dci", &[SUBFRAME_TIME, CONTROL_REGION, DCI]),
         ("ue", &[SUBFRAME_TIME, UE]),
         ("subframe", &[SUBFRAME_TIME, CONTROL_REGION, SUBFRAME]),
         ("gap", &[GAP]),
+        ("system_information", &[SUBFRAME_TIME, SYSTEM_INFORMATION, IDENTITY]),
+        ("random_access", &[SUBFRAME_TIME, RANDOM_ACCESS]),
     ];
     rows.map(|(name, groups)| (name, [EVERY_ROW, &groups.concat()].concat())).into()
 }
@@ -44,6 +46,13 @@ const CELL: Keys = &[
     ("other_bands", List), ("n_prb", Integer), ("ports", Integer), ("duplex", Text),
     ("tdd_config", Integer), ("cp", Text), ("phich_ng", Text), ("phich_duration", Text),
     ("snr_db", Float), ("clock_ppm", Float), ("mib", Bool), ("needed_rate_hz", Integer),
+    ("rsrp_dbfs", Float), ("rsrq_db", Float),
+];
+
+#[rustfmt::skip]
+const IDENTITY: Keys = &[
+    ("plmns", List), ("tac", Integer), ("cell_identity", Integer),
+    ("special_subframe_config", Integer),
 ];
 
 #[rustfmt::skip]
@@ -55,6 +64,7 @@ const DCI: Keys = &[
     ("mcs_table", Text), ("mcs_table_source", Text), ("modulation", Text), ("layers", Integer),
     ("tbs", Integer), ("new_bits", Integer), ("retransmission", Bool), ("modulation_2", Text),
     ("tbs_2", Integer), ("payload", Text), ("fields", Object), ("procedures", Object),
+    ("hopped", Bool),
 ];
 
 #[rustfmt::skip]
@@ -68,7 +78,22 @@ const UE: Keys = &[
 const SUBFRAME: Keys = &[
     ("kind", Text), ("snr_db", Float), ("dcis", Integer), ("cces_used", Integer),
     ("dl_prbs", Integer), ("ul_prbs", Integer), ("dl_bits", Integer), ("ul_bits", Integer),
-    ("dl_new_bits", Integer), ("ul_new_bits", Integer),
+    ("dl_new_bits", Integer), ("ul_new_bits", Integer), ("rsrp_dbfs", Float), ("rsrq_db", Float),
+    ("powered_prbs", Integer), ("ungranted_prbs", Integer),
+];
+
+#[rustfmt::skip]
+const SYSTEM_INFORMATION: Keys = &[
+    ("sibs", List), ("hex", Text), ("error", Text), ("fields", Object), ("band", Integer),
+    ("earfcn", Integer), ("tdd_config", Integer),
+];
+
+#[rustfmt::skip]
+const RANDOM_ACCESS: Keys = &[
+    ("rnti", Integer), ("temporary_c_rnti", Integer), ("preamble", Integer),
+    ("timing_advance", Integer), ("direction", Text), ("n_prb", Integer), ("prbs", List),
+    ("prbs_slot_1", List), ("hopped", Bool), ("mcs", Integer), ("tbs", Integer), ("hex", Text),
+    ("fields", Object),
 ];
 
 const GAP: Keys = &[("samples", Integer), ("duration_s", Float), ("cause", Text)];

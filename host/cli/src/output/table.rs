@@ -6,11 +6,11 @@ use goshawk_lte::Rnti;
 use goshawk_lte::explain::Notes;
 use goshawk_receiver::{CellInfo, Channel, Dci, Gap, StreamInfo, UeSettings};
 
-use super::carrier;
 use super::load::Load;
 use super::record::{Pairs, Record};
 use super::rows::{self, RowPrefix};
 use super::value::{Fixed, List, Value};
+use super::{carrier, system};
 
 /// The heading and width of each column; the PRBs follow the last.
 #[rustfmt::skip]
@@ -119,7 +119,11 @@ pub(super) fn subframe(out: &mut Vec<u8>, prefix: RowPrefix<'_>, load: &Load) {
     }
     let [down, up] = load.prbs.map(|prbs| prbs.len());
     let (dcis, used, cces) = (load.dcis, load.cces, prefix.subframe.cces);
-    let _ = writeln!(out, "DCIs {dcis}, CCEs {used} of {cces}, PRBs {down} down and {up} up");
+    let _ = write!(out, "DCIs {dcis}, CCEs {used} of {cces}, PRBs {down} down and {up} up");
+    if let Some(powered) = prefix.subframe.powered_prbs {
+        let _ = write!(out, ", {} with power but no grant", load.ungranted(powered));
+    }
+    out.push(b'\n');
 }
 
 pub(super) fn ue(out: &mut Vec<u8>, prefix: RowPrefix<'_>, rnti: Rnti, settings: &UeSettings) {
@@ -144,11 +148,13 @@ pub(super) fn gap(out: &mut Vec<u8>, gap: &Gap, input: &StreamInfo) {
 /// A cell as a line among its DCIs.
 pub(super) fn cell(out: &mut Vec<u8>, info: &CellInfo, input: &StreamInfo) {
     let cell = info.cell;
-    let channel = carrier::channels(info, input).into_iter().next();
-    let band = channel.map(|it| format!(" (band {}, EARFCN {})", it.band, it.earfcn));
+    let carrier::Bands { band, earfcn, .. } = carrier::bands(info, input);
+    let earfcn = earfcn.map(|earfcn| format!(", EARFCN {earfcn}")).unwrap_or_default();
+    let band = band.map(|band| format!(" (band {band}{earfcn})"));
+    let rsrp = info.rsrp_dbfs.map(|db| format!(", RSRP {db:.1} dBFS"));
     let _ = writeln!(
         out,
-        "# cell {} at {}{}: {}, {} PRBs, {} port{}, {} CP, SNR {:.1} dB",
+        "# cell {} at {}{}: {}, {} PRBs, {} port{}, {} CP, SNR {:.1} dB{}",
         carrier::key(info),
         carrier::place(info, input),
         if input.centre_hz.is_some() {
@@ -162,6 +168,7 @@ pub(super) fn cell(out: &mut Vec<u8>, info: &CellInfo, input: &StreamInfo) {
         if cell.ports.count() > 1 { "s" } else { "" },
         cell.cp.name(),
         info.snr_db,
+        rsrp.unwrap_or_default(),
     );
 }
 
@@ -170,28 +177,38 @@ pub(super) fn cells(cells: &[CellInfo], input: &StreamInfo) -> String {
     let place = carrier::place_heading(input);
     #[rustfmt::skip]
     let headings = [
-        "PCI", place, "band", "EARFCN", "PRBs", "ports", "duplex", "CP", "PHICH", "SNR", "clock", "",
+        "PCI", place, "band", "EARFCN", "PLMN", "TAC", "identity", "PRBs", "ports", "duplex", "CP",
+        "PHICH", "RSRP", "RSRQ", "SNR", "clock", "",
     ];
     let row = |info: &CellInfo| {
-        let (cell, channel) = (info.cell, carrier::channels(info, input).into_iter().next());
+        let (cell, bands, sib1) = (info.cell, carrier::bands(info, input), info.sib1.as_ref());
         let needs = info.needed_rate_hz.map(|hz| format!("needs {} Msps", hz / 1e6));
         let notes = needs.into_iter().chain((!info.has_mib).then(|| "no MIB".into()));
         [
             cell.pci.to_string(),
             carrier::place(info, input),
-            channel.map_or("-".into(), |channel| channel.band.to_string()),
-            channel.map_or("-".into(), |channel| channel.earfcn.to_string()),
+            or_dash(bands.band),
+            or_dash(bands.earfcn),
+            or_dash(sib1.map(|sib1| system::plmn_names(sib1).join(","))),
+            or_dash(sib1.map(|sib1| sib1.tac)),
+            or_dash(sib1.map(|sib1| sib1.cell_identity)),
             cell.bandwidth.prbs().to_string(),
             cell.ports.count().to_string(),
             duplex(info),
             cell.cp.name().into(),
             format!("{} {}", cell.phich_resource.name(), cell.phich_duration.name()),
+            or_dash(info.rsrp_dbfs.map(|db| format!("{db:.1} dBFS"))),
+            or_dash(info.rsrq_db.map(|db| format!("{db:.1} dB"))),
             format!("{:.1} dB", info.snr_db),
             format!("{:+.1} ppm", info.clock_ppm),
             notes.collect::<Vec<_>>().join(", "),
         ]
     };
     aligned(headings, cells.iter().map(row))
+}
+
+fn or_dash(value: Option<impl ToString>) -> String {
+    value.map_or("-".into(), |value| value.to_string())
 }
 
 fn duplex(info: &CellInfo) -> String {

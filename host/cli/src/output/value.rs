@@ -72,6 +72,40 @@ impl Value for Payload {
     }
 }
 
+/// Bytes in lower-case hexadecimal.
+pub(super) struct Hex<'a>(pub(super) &'a [u8]);
+
+impl Value for Hex<'_> {
+    fn plain(self, out: &mut Vec<u8>) {
+        let digits = self.0.iter().flat_map(|byte| [byte >> 4, byte & 15]);
+        out.extend(digits.map(|digit| b"0123456789abcdef"[usize::from(digit)]));
+    }
+
+    fn json(self, out: &mut Vec<u8>) {
+        quoted(self, out);
+    }
+}
+
+/// For rare rows with values of many types. Lists are plain as `1+2;3`.
+impl Value for &serde_json::Value {
+    fn plain(self, out: &mut Vec<u8>) {
+        use serde_json::Value::{Array, Null, String};
+        match self {
+            Null => {}
+            String(word) => word.as_str().plain(out),
+            Array(items) => join(items, b';', out, |item, out| match item {
+                Array(parts) => join(parts, b'+', out, Value::plain),
+                _ => item.plain(out),
+            }),
+            _ => self.json(out),
+        }
+    }
+
+    fn json(self, out: &mut Vec<u8>) {
+        self.to_string().as_str().plain(out);
+    }
+}
+
 #[inline]
 fn quoted(value: impl Value, out: &mut Vec<u8>) {
     out.push(b'"');

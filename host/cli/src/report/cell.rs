@@ -9,7 +9,7 @@ use serde::{Serialize, Serializer};
 
 use super::column::{Column, Detail};
 use crate::output::{WEAK_SNR_DB, link_shares};
-use crate::trace::{Description, Kind, Row};
+use crate::trace::{Description, Identity, Kind, Row};
 
 const MAX_LISTED_RNTIS: usize = 200;
 /// More than LTE has; this and the next bound what a strange trace can make us keep.
@@ -21,6 +21,9 @@ pub(super) struct CellReport {
     pci: Option<u16>,
     /// `None` if the trace was filtered and has lost its cell row.
     description: Option<Description>,
+    identity: Identity,
+    /// `None` if the uplink is as wide as the downlink.
+    ul_n_prb: Option<u8>,
     /// The share of all subframes that go down and up; `None` if both use them all.
     link_shares: Option<[f64; 2]>,
     has_subframe_rows: bool,
@@ -74,15 +77,31 @@ impl CellReport {
         self.pci = row.pci;
         self.snr.first_db = row.snr_db;
         self.description = row.description.as_deref().cloned();
-        let tdd_config = self.description.as_ref().and_then(|cell| cell.tdd_config);
-        self.link_shares = tdd_config.and_then(TddConfig::new).map(link_shares);
+        // A cell that comes back for too short a time to be read again keeps its SIB1.
+        if self.identity.plmns.is_none() || has_sib1(row) {
+            self.identify(row);
+        }
+    }
+
+    /// Takes a row of system information.
+    pub(super) fn inform(&mut self, row: &Row<'_>) {
+        self.pci = self.pci.or(row.pci);
+        self.ul_n_prb = row.ul_bandwidth().or(self.ul_n_prb);
+        if has_sib1(row) {
+            self.identify(row);
+        }
+    }
+
+    fn identify(&mut self, row: &Row<'_>) {
+        self.identity = row.identity.as_deref().cloned().unwrap_or_default();
+        self.link_shares = self.identity.tdd_config.and_then(TddConfig::new).map(link_shares);
     }
 
     pub(super) fn columns(&self) -> usize {
         self.columns.len()
     }
 
-    /// Adds a DCI or subframe row, and returns the millisecond that it went into.
+    /// Adds the row of a DCI, a response or a subframe, and returns the millisecond that it went into.
     pub(super) fn add(&mut self, row: &Row<'_>, log2_column_ms: u32) -> u64 {
         // Rounding about the cell's own phase keeps jitter from moving a subframe by a column.
         let phase_ms = *self.phase_ms.get_or_insert((row.time_s * 1e3).fract());
@@ -101,10 +120,18 @@ impl CellReport {
             }
         }
         if row.kind == Kind::Dci {
-            self.current.draw(row, column);
+            self.current.draw(row, row.rnti, column);
             self.count(row);
+        } else if row.kind == Kind::RandomAccess {
+            self.current.draw(row, row.temporary_c_rnti.unwrap_or(row.rnti), column);
         } else {
             self.has_subframe_rows = true;
+            column.levels.add([
+                row.snr_db,
+                row.rsrp_dbfs,
+                row.rsrq_db,
+                row.ungranted_prbs.map(f32::from),
+            ]);
             self.snr.sum_db += f64::from(row.snr_db.unwrap_or(0.0));
             self.snr.subframes += u64::from(row.snr_db.is_some());
         }
@@ -131,22 +158,24 @@ impl CellReport {
 }
 
 impl Current {
-    fn draw(&mut self, dci: &Row<'_>, column: &mut Column) {
+    /// Draws a grant in the colour of `rnti`.
+    fn draw(&mut self, dci: &Row<'_>, rnti: u16, column: &mut Column) {
         let runs = dci.prbs.iter().flatten();
         let prbs = runs.fold(0, |all, &(first, last)| all | mask(first.into(), last.into()));
         let link = link(dci);
         if !dci.is_for_another_carrier() {
-            column.prbs[link].claim(prbs & !self.prbs[link], dci.rnti);
+            column.prbs[link].claim(prbs & !self.prbs[link], rnti);
             self.prbs[link] |= prbs;
             column.bits[link] += u64::from(dci.tbs.unwrap_or(0));
             column.new_bits[link] += u64::from(dci.new_bits());
         }
         if dci.is_on_pdcch() {
             let cces = mask(dci.cces().start, dci.cces().end - 1);
-            column.cces.claim(cces & !self.cces, dci.rnti);
+            column.cces.claim(cces & !self.cces, rnti);
             self.cces |= cces;
         }
         if let Some(detail) = &mut column.detail
+            && dci.kind == Kind::Dci
             && detail.dcis.len() < MAX_DCIS_IN_DETAIL
         {
             let (format, prbs) = (dci.format.0.to_string(), prbs.count_ones());
@@ -162,6 +191,10 @@ impl Current {
             ));
         }
     }
+}
+
+fn has_sib1(row: &Row<'_>) -> bool {
+    row.identity.as_ref().is_some_and(|identity| identity.plmns.is_some())
 }
 
 /// 0 for the downlink and 1 for the uplink.

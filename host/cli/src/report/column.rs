@@ -17,6 +17,7 @@ pub(super) struct Column {
     /// Down and up.
     pub(super) prbs: [Strip; 2],
     pub(super) cces: Strip,
+    pub(super) levels: Levels,
     /// Kept while a column is one subframe.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(super) detail: Option<Detail>,
@@ -43,6 +44,25 @@ impl Column {
             self.prbs[link].absorb(&other.prbs[link]);
         }
         self.cces.absorb(&other.cces);
+        self.levels.absorb(&other.levels);
+    }
+}
+
+/// The SNR, the RSRP, the RSRQ and the PRBs without a grant: each as a sum in tenths, with the
+/// number of subframes that had a value.
+#[derive(Default, Serialize)]
+pub(super) struct Levels([(i64, u64); 4]);
+
+impl Levels {
+    pub(super) fn add(&mut self, values: [Option<f32>; 4]) {
+        let in_tenths = |value: f32| (i64::from((10.0 * value).round() as i32), 1);
+        self.absorb(&Self(values.map(|value| value.map_or((0, 0), in_tenths))));
+    }
+
+    fn absorb(&mut self, other: &Self) {
+        for ((sum, count), other) in self.0.iter_mut().zip(other.0) {
+            (*sum, *count) = (sum.saturating_add(other.0), *count + other.1);
+        }
     }
 }
 

@@ -71,10 +71,11 @@ impl Report {
     fn add(&mut self, row: &Row<'_>, window_s: &Range<f64>) -> anyhow::Result<()> {
         match row.kind {
             Kind::Cell => self.cell(row)?.describe(row),
+            Kind::SystemInformation => self.cell(row)?.inform(row),
             Kind::Gap if row.time_s < window_s.end && row.end_s() >= window_s.start => {
                 self.add_gap(row);
             }
-            Kind::Dci | Kind::Subframe if window_s.contains(&row.time_s) => {
+            Kind::Dci | Kind::RandomAccess | Kind::Subframe if window_s.contains(&row.time_s) => {
                 let log2_column_ms = self.log2_column_ms;
                 let cell = self.cell(row)?;
                 let before = cell.columns();

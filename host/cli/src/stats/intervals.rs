@@ -44,7 +44,7 @@ impl Intervals {
         row: &Row<'_>,
         mut closed: impl FnMut(Interval) -> anyhow::Result<()>,
     ) -> anyhow::Result<ControlFlow<()>> {
-        let is_traffic = matches!(row.kind, Kind::Dci | Kind::Subframe);
+        let is_traffic = matches!(row.kind, Kind::Dci | Kind::RandomAccess | Kind::Subframe);
         if row.kind == Kind::Other || (is_traffic && row.time_s < self.window_s.start) {
             return Ok(ControlFlow::Continue(()));
         }

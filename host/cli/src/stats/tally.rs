@@ -43,6 +43,7 @@ impl Tally {
             Kind::Cell => self.cell(row)?.describe(row),
             Kind::Subframe => self.cell(row)?.add_subframe(row),
             Kind::Dci => self.cell(row)?.add_dci(row),
+            Kind::RandomAccess => self.cell(row)?.add_grant(row),
             Kind::Gap if row.cell.0.is_empty() => {
                 let present = self.cells.values_mut().filter(|cell| cell.counted_until_s.is_some());
                 present.for_each(|cell| cell.add_gap(row));
@@ -135,7 +136,7 @@ impl CellTally {
             self.n_prb = [cell.n_prb; 2];
         }
         self.link_shares = match cell.duplex.as_deref() {
-            Some("tdd") => cell.tdd_config.and_then(TddConfig::new).map(link_shares),
+            Some("tdd") => row.tdd_config.and_then(TddConfig::new).map(link_shares),
             _ => Some([1.0; 2]),
         };
         self.usage.first_snr_db = row.snr_db.map(f64::from);
@@ -178,13 +179,18 @@ impl CellTally {
         self.counted_until_s.get_or_insert(dci.time_s);
         self.usage.dcis += 1;
         self.usage.rntis.entry(dci.rnti).or_default().add(dci);
-        if let Some(link) = dci.link_here().filter(|_| !self.has_subframe_rows) {
-            if self.granted.0 != dci.time_s {
-                self.granted = (dci.time_s, [0; 2]);
+        self.add_grant(dci);
+    }
+
+    /// That of a DCI or of a random-access response.
+    fn add_grant(&mut self, row: &Row<'_>) {
+        if let Some(link) = row.link_here().filter(|_| !self.has_subframe_rows) {
+            if self.granted.0 != row.time_s {
+                self.granted = (row.time_s, [0; 2]);
             }
-            let fresh = dci.prb_mask() & !self.granted.1[link];
+            let fresh = row.prb_mask() & !self.granted.1[link];
             self.granted.1[link] |= fresh;
-            self.count_grants(link, fresh.count_ones(), dci.known_new_bits());
+            self.count_grants(link, fresh.count_ones(), row.known_new_bits());
         }
     }
 

@@ -75,21 +75,25 @@ fn csv_holds_what_json_does() {
     let trace = decode(&["--format=csv", "--subframes"]).ok();
     let without_cells = TRACE.lines().filter(|line| !line.contains(r#""type":"cell""#)).collect();
     let cells = scan("jsonl");
-    for (csv, json) in [(trace, without_cells), (scan("csv"), Vec::from_iter(cells.lines()))] {
-        let table: Vec<Vec<_>> = csv.lines().map(|line| line.split(',').collect()).collect();
-        assert_eq!(table.len(), json.len() + 1);
-        for (values, line) in table[1..].iter().zip(json) {
-            assert_eq!(values.len(), table[0].len());
-            let named: BTreeMap<_, _> = table[0].iter().copied().zip(values).collect();
-            for (key, value) in line.parse::<Value>().unwrap().as_object().unwrap() {
-                let text = *named[key.as_str()];
-                match value {
-                    Value::Null => assert_eq!(text, ""),
-                    Value::String(string) => assert_eq!(text, string),
-                    Value::Array(all) => assert_eq!(text.split_whitespace().count(), all.len()),
-                    Value::Object(all) => assert_eq!(text.matches('=').count(), all.len()),
-                    _ => assert_eq!(&text.parse::<Value>().unwrap(), value),
-                }
+    assert_csv_holds(&trace, without_cells);
+    assert_csv_holds(&scan("csv"), cells.lines().collect());
+}
+
+#[track_caller]
+pub(crate) fn assert_csv_holds(csv: &str, json: Vec<&str>) {
+    let table: Vec<Vec<_>> = csv.lines().map(|line| line.split(',').collect()).collect();
+    assert_eq!(table.len(), json.len() + 1);
+    for (values, line) in table[1..].iter().zip(json) {
+        assert_eq!(values.len(), table[0].len());
+        let named: BTreeMap<_, _> = table[0].iter().copied().zip(values).collect();
+        for (key, value) in line.parse::<Value>().unwrap().as_object().unwrap() {
+            let text = *named[key.as_str()];
+            match value {
+                Value::Null => assert_eq!(text, ""),
+                Value::String(string) => assert_eq!(text, string),
+                Value::Array(all) => assert_eq!(text.split_whitespace().count(), all.len()),
+                Value::Object(all) => assert_eq!(text.matches('=').count(), all.len()),
+                _ => assert_eq!(&text.parse::<Value>().unwrap(), value),
             }
         }
     }
@@ -220,9 +224,16 @@ fn the_gpu_prints_the_same_bytes() {
 #[test]
 fn every_key_is_documented() {
     let manual = include_str!("../../../../docs/output.md");
-    let sources =
-        [include_str!("../../src/output/rows.rs"), include_str!("../../src/commands/info.rs")];
+    let system = include_str!("../../src/output/system.rs");
+    let sources = [
+        include_str!("../../src/output/rows.rs"),
+        system,
+        include_str!("../../src/commands/info.rs"),
+    ];
     let calls = sources.iter().flat_map(|source| source.split("row.put").skip(1));
+    let calls = calls
+        .filter(|call| !call.starts_with("(key"))
+        .chain(system.lines().filter(|line| line.starts_with("        (\"")));
     let mut keys: BTreeSet<_> = calls.map(|call| call.split('"').nth(1).unwrap()).collect();
     let printed: Vec<Value> = TRACE.lines().map(|line| line.parse().unwrap()).collect();
     let mut printed = printed.iter().flat_map(|row| row.as_object().unwrap().keys());

@@ -15,6 +15,7 @@ mod recordings;
 mod run;
 mod stats;
 mod statuses;
+mod system;
 mod traces;
 mod vectors;
 mod wall_clock;

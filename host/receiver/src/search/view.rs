@@ -26,14 +26,7 @@ impl<'a> View<'a> {
 
     /// A search uses the first antenna.
     pub(super) fn demodulator(self, ofdm: &'a Arc<Ofdm>) -> Demodulator<'a> {
-        Demodulator {
-            ofdm,
-            baseband: self.baseband,
-            antennas: 1,
-            cancelled: self.cancelled,
-            shared: None,
-            foreign_data: None,
-        }
+        Demodulator::new(ofdm, self.baseband, 1, self.cancelled)
     }
 }
 

@@ -5,7 +5,7 @@ const columnMs = 2 ** report.log2_column_ms;
 const sum = (values) => values.reduce((total, value) => total + value, 0);
 
 const cells = Object.entries(report.cells)
-  .map(([key, cell]) => ({ ...cell, ...cell.description, key, dcis: sum(cell.levels) }))
+  .map(([key, cell]) => ({ ...cell, ...cell.description, ...cell.identity, key, dcis: sum(cell.levels) }))
   .sort((a, b) => Math.round((a.offset_hz - b.offset_hz) / 5e5) || b.dcis - a.dcis);
 
 // Each map's strip of a column: [uses of all places, uses of the busiest, places in Base64].
@@ -14,7 +14,7 @@ const STRIPS = { down: (c) => c.prbs[0], up: (c) => c.prbs[1], cces: (c) => c.cc
 function placeCount(cell, strip) {
   const columns = Object.values(cell.columns);
   const used = Math.max(1, ...columns.map((column) => STRIPS[strip](column)[2].length / 4));
-  if (strip !== "cces") return Math.max(used, cell.n_prb ?? 0);
+  if (strip !== "cces") return Math.max(used, (strip === "up" ? cell.ul_n_prb : null) ?? cell.n_prb ?? 0);
   return Math.max(used, ...columns.map((c) => Math.ceil(c.cces_offered / c.subframes)));
 }
 
@@ -44,7 +44,7 @@ function coveredMs(cell, first, end) {
   return Math.max(0, Math.min(end * columnMs, to + 1) - Math.max(first * columnMs, from));
 }
 
-// Loads in percent and rates of new data in Mbit/s over those columns; null where nothing was received.
+// Loads in percent, rates of new data in Mbit/s and levels in dB over those columns; null where nothing was received.
 function measure(cell, first, end) {
   const columns = [];
   for (let index = first; index < end; index++) if (cell.columns[index]) columns.push(cell.columns[index]);
@@ -57,9 +57,15 @@ function measure(cell, first, end) {
   const ms = subframes / downShare;
   const prbs = (cell.n_prb ??= Math.max(placeCount(cell, "down"), placeCount(cell, "up")));
   const percent = (used, offered) => (offered ? Math.min(100, (100 * used) / offered) : 0);
+  const [snr, rsrp, rsrq, ungranted] = [0, 1, 2, 3].map((level) => {
+    const measured = total((c) => c.levels[level][1]);
+    return measured ? total((c) => c.levels[level][0]) / measured / 10 : null;
+  });
   return {
+    snr, rsrp, rsrq,
+    ungranted: ungranted === null ? null : percent(ungranted, prbs),
     downLoad: percent(total((c) => c.prbs[0][0]), prbs * subframes),
-    upLoad: percent(total((c) => c.prbs[1][0]), prbs * ms * upShare),
+    upLoad: percent(total((c) => c.prbs[1][0]), (cell.ul_n_prb ?? prbs) * ms * upShare),
     cceLoad: percent(total((c) => c.cces[0]), (total((c) => c.cces_offered) / seen) * subframes),
     downRate: total((c) => c.new_bits[0]) / ms / 1e3,
     upRate: total((c) => c.new_bits[1]) / ms / 1e3,

@@ -88,8 +88,9 @@ function drawSpectrum() {
 }
 
 function showCells() {
-  const headings = ["Cell", isAbsolute ? "Frequency" : "Offset", ...(isAbsolute ? ["Band", "EARFCN"] : []),
-    "Width", "Duplex", "Ports", "SNR", "DCIs", "RNTIs", "Load down", "Load up", "Mbit/s down", "Mbit/s up", "Repeated"];
+  const headings = ["Cell", isAbsolute ? "Frequency" : "Offset", "Band", ...(isAbsolute ? ["EARFCN"] : []),
+    "PLMN", "TAC", "Identity", "Width", "Duplex", "Ports", "RSRP", "RSRQ", "SNR", "DCIs", "RNTIs",
+    "Load down", "No grant", "Load up", "Mbit/s down", "Mbit/s up", "Repeated"];
   fillTable("cells", headings, cells.map((cell) => {
     const whole = measure(cell, ...allColumns);
     const known = (value, digits, unit) => (value == null ? null : `${value.toFixed(digits)}${unit}`);
@@ -102,11 +103,12 @@ function showCells() {
     const values = [
       cellName(cell) + (cell.needed_rate_hz ? ` (needs ${cell.needed_rate_hz / 1e6} Msps)` : ""),
       cell.description && known(centreMhz(cell), 3, " MHz"),
-      ...(isAbsolute ? [cell.band, cell.earfcn] : []),
+      cell.band, ...(isAbsolute ? [cell.earfcn] : []), cell.plmns?.join(", "), cell.tac, cell.cell_identity,
       cell.description && `${CHANNEL_MHZ[cell.n_prb] ?? "?"} MHz`,
       cell.duplex && `${cell.duplex.toUpperCase()} ${cell.tdd_config ?? ""}`,
-      cell.ports, known(cell.snr_db, 1, " dB"), count(cell.dcis), count(cell.rntis[0]),
-      bound(whole?.downLoad, 1, " %"), bound(whole?.upLoad, 1, " %"),
+      cell.ports, known(cell.rsrp_dbfs, 1, " dBFS"), known(cell.rsrq_db, 1, " dB"), known(cell.snr_db, 1, " dB"),
+      count(cell.dcis), count(cell.rntis[0]),
+      bound(whole?.downLoad, 1, " %"), known(whole?.ungranted, 1, " %"), bound(whole?.upLoad, 1, " %"),
       bound(whole?.downRate, 2, ""), bound(whole?.upRate, 2, ""), hasUes ? known(whole?.repeated, 1, " %") : null,
     ];
     return { values, pick: () => pickCell(cell) };

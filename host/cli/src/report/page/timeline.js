@@ -10,13 +10,19 @@ const PANELS = [
   { title: "CCE occupancy", strip: "cces", place: "CCE", height: 110 },
   {
     title: "Load", unit: "%", top: 100, height: 92,
-    series: [["downLoad", "downlink", "--down"], ["upLoad", "uplink", "--up"], ["cceLoad", "CCEs", "--cce"]],
+    series: [["downLoad", "downlink", "--down"], ["upLoad", "uplink", "--up"], ["cceLoad", "CCEs", "--cce"],
+      ["ungranted", "PRBs with power but no grant", "--level"]],
   },
+  {
+    title: "Signal quality", unit: "dB", height: 72, isLevel: true,
+    series: [["snr", "SNR", "--down"], ["rsrq", "RSRQ", "--level"]],
+  },
+  { title: "Received power", unit: "dBFS", height: 72, isLevel: true, series: [["rsrp", "RSRP", "--down"]] },
   {
     title: "New data granted", unit: "Mbit/s", height: 92 + AXIS_HEIGHT, hasAxis: true,
     series: [["downRate", "downlink", "--down"], ["upRate", "uplink", "--up"]],
   },
-];
+].filter((panel) => !panel.isLevel || cells.some((cell) => cell.has_subframe_rows));
 
 // What is shown: a cell, the columns from `first` up to `end`, and an RNTI to pick out.
 const view = { cell: null, first: allColumns[0], end: allColumns[1], rnti: null };
@@ -78,23 +84,27 @@ function drawChart(panel, pen, area) {
     const end = Math.min(first + step, view.end);
     points.push({ left: area.x(first), right: area.x(end), values: measure(view.cell, first, first + step) });
   }
-  const highest = Math.max(0.01, ...points.flatMap((p) => panel.series.map(([key]) => p.values?.[key] ?? 0)));
-  const top = panel.top ?? highest * 1.05;
+  const known = points.flatMap((p) => panel.series.map(([key]) => p.values?.[key])).filter((value) => value != null);
+  const [bottom, top] = panel.isLevel && known.length
+    ? [Math.min(...known) - 2, Math.max(...known) + 2]
+    : [0, panel.top ?? Math.max(0.01, ...known) * 1.05];
+  const yOf = (value) => area.y((value - bottom) / (top - bottom));
   pen.strokeStyle = themeColour("--line");
-  for (const value of ticks(0, top, 4)) {
-    pen.fillText(value, MARGIN.left - 6, area.y(value / top));
-    pen.stroke(new Path2D(`M${MARGIN.left} ${Math.round(area.y(value / top)) + 0.5}h${area.width}`));
+  for (const value of ticks(bottom, top, 4)) {
+    pen.fillText(value, MARGIN.left - 6, yOf(value));
+    pen.stroke(new Path2D(`M${MARGIN.left} ${Math.round(yOf(value)) + 0.5}h${area.width}`));
   }
   pen.lineWidth = 1.4;
   pen.lineJoin = "round";
   for (const [key, , colour] of panel.series.toReversed()) {
     const line = new Path2D();
     points.forEach(({ left, right, values }, index) => {
-      if (!values) return;
-      const y = area.y(values[key] / top);
-      if (points[index - 1]?.values) line.lineTo((left + right) / 2, y);
+      const has = (at) => points[at]?.values?.[key] != null;
+      if (!has(index)) return;
+      const y = yOf(values[key]);
+      if (has(index - 1)) line.lineTo((left + right) / 2, y);
       else line.moveTo(left, y);
-      if (!points[index + 1]?.values) line.lineTo(right, y);
+      if (!has(index + 1)) line.lineTo(right, y);
     });
     pen.strokeStyle = themeColour(colour);
     pen.stroke(line);
@@ -196,7 +206,7 @@ function describeValues(panel, { column }) {
   const values = measure(view.cell, first, first + step);
   if (!values) return ["Nothing received"];
   return panel.series.map(([key, name, colour]) =>
-    element("span", {}, swatch(`var(${colour})`), `${name} ${values[key].toFixed(1)} ${panel.unit}`));
+    element("span", {}, swatch(`var(${colour})`), `${name} ${values[key]?.toFixed(1) ?? "–"} ${panel.unit}`));
 }
 
 function showTooltip(panel, point, event) {
