@@ -20,8 +20,8 @@ use crate::plan::{Settings, Sizes};
 /// Unless the caller asks otherwise, a DCI is accepted at odds of 2^7 to 1. Most are far beyond
 /// that. Only these count in the history, so that a lower threshold changes nothing about them.
 const USUAL_ODDS: f32 = 7.0;
-/// Until this many subframes are entered, no size counts as unseen.
-const FULL_SEARCH_SUBFRAMES: u64 = 100;
+/// Until this many subframes are decided, no size counts as unseen.
+const FULL_SEARCH_SUBFRAMES: u64 = 20;
 
 /// What is reported of a subframe besides its DCIs.
 #[derive(Clone, Copy, Debug)]
@@ -103,7 +103,7 @@ impl DecisionQueue {
             catalogue.sampled_sizes.iter().filter(|&size| self.interpreter.has_seen(size));
         Experience {
             in_use: self.history.sizes_in_use(catalogue).with(sampled.collect()),
-            seen: match self.entered < FULL_SEARCH_SUBFRAMES {
+            seen: match self.entered - (self.headers.len() as u64) < FULL_SEARCH_SUBFRAMES {
                 true => catalogue.specific_sizes.with(catalogue.sampled_sizes),
                 false => self.history.sizes_seen(catalogue).with(catalogue.configured_sizes()),
             },

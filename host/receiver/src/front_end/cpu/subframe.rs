@@ -132,7 +132,7 @@ fn is_brief(cell: &CellStep, subframe: &SubframeStep) -> bool {
                 && (!model.is_weak() || !cell.cancel.is_empty())
                 && cell.keep != Keep::AllCrs
                 && plan.symbols.end <= longest_control_region(cell)
-                && model.clock.time(subframe.count).subframe() % 5 != 0
+                && !model.clock.time(subframe.count).subframe().is_multiple_of(5)
         }
     }
 }
