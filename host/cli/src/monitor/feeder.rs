@@ -24,6 +24,7 @@ pub(crate) struct Input {
     pub(crate) is_live: bool,
     pub(super) title: String,
     pub(super) rate_hz: f64,
+    pub(super) samples: Option<u64>,
     pub(super) length_s: Option<f64>,
 }
 
@@ -39,6 +40,7 @@ impl Input {
             is_live: source.is_live(),
             title: format!("{name} at {} Msps", rate_hz.round() / 1e6),
             rate_hz,
+            samples: source.info().samples,
             length_s: held_s.into_iter().chain(options.duration_s).reduce(f64::min),
         }
     }

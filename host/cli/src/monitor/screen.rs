@@ -74,10 +74,14 @@ impl Screen {
     ) -> io::Result<()> {
         let mut controls = Controls::new(input.length_s);
         let mut speedometer = Speedometer::new(input.is_live);
+        let mut pace = Pace::Starting;
         while !self.signals.has_come.load(Relaxed) {
-            let position_s = input.monitor.position() as f64 / input.rate_hz;
-            let pace = match *lock(progress) {
+            let position = input.monitor.position();
+            pace = match *lock(progress) {
+                // A file is read to its end some time before its last rows are shown.
+                Progress::Running if input.samples.is_some_and(|end| position >= end) => pace,
                 Progress::Running => {
+                    let position_s = position as f64 / input.rate_hz;
                     speedometer.pace(Instant::now(), position_s, input.monitor.is_backing_up())
                 }
                 Progress::Ended => Pace::Ended,
