@@ -101,7 +101,7 @@ def test_a_file_is_shown_and_traced(terminal, goshawk, demo):
 
 def test_a_pipe_is_shown_until_ctrl_c(terminal):
     start_live(terminal, "--trace trace.jsonl")
-    terminal.wait_for("keeps up|behind")
+    terminal.wait_for(r"(keeps up|behind).*\n.*\n> +9@\+0 +\S+ +6 +001-01 +-\d+ ")
     terminal.press("C-c")
     assert "9@+0" in terminal.ends_with(0)
     assert "dci" in {json.loads(line)["type"] for line in terminal.read("trace.jsonl").splitlines()}
