@@ -141,7 +141,12 @@ def test_without_a_cell_it_says_so(terminal, goshawk):
 
 
 @pytest.mark.parametrize(
-    ("trace", "cause"), [("before", "exists already"), ("-", "give --trace a file"), ("/dev/full", "cannot write /dev/full")]
+    ("trace", "cause"),
+    [
+        ("before", "exists already"),
+        ("-", "give --trace a file"),
+        ("/dev/full", "cannot write /dev/full"),
+    ],
 )
 def test_a_trace_that_cannot_be_written_ends_it(terminal, demo, trace, cause):
     if trace.startswith("/") and not os.path.exists(trace):
