@@ -56,9 +56,8 @@ fn a_frequency_without_its_unit_is_questioned_and_not_used() {
 #[test]
 fn a_recording_that_is_retuned_an_hour_later_gives_each_cell_its_own_frequency_and_time() {
     let folder = tempfile::tempdir().unwrap();
-    let samples = [7, 8].map(|pci| {
-        run_in(&folder, &format!("synth a --prb 6 --pci {pci} --duration 0.05 --datatype ci8"))
-            .ok();
+    let samples = ["--pci 7 --band 12", "--pci 8 --band 20"].map(|cell| {
+        run_in(&folder, &format!("synth a --prb 6 {cell} --duration 0.05 --datatype ci8")).ok();
         fs::read(folder.path().join("a.sigmf-data")).unwrap()
     });
     let metadata = r#"{"global": {"core:datatype": "ci8", "core:sample_rate": 1.92e6}, "captures": [

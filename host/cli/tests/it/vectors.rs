@@ -85,6 +85,7 @@ fn vectors_from_a_recording_hold_its_dcis() {
         serde_json::from_str(read("cell.truth.jsonl").lines().nth(1).unwrap()).unwrap();
     let bits = sent["payload"].as_str().unwrap();
     let size_and_mask = format!("{:04x}{:04x}", bits.len(), sent["rnti"].as_u64().unwrap());
-    let verdicts = read("recorded-000/verdicts.hex");
+    // Its second pass is in the next batch.
+    let verdicts = read("recorded-000/verdicts.hex") + &read("recorded-001/verdicts.hex");
     assert!(verdicts.lines().any(|verdict| verdict[16..24] == size_and_mask));
 }
