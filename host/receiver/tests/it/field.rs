@@ -253,8 +253,8 @@ fn a_carrier_490_khz_off_centre_is_found_at_the_lowest_customary_rate() {
 fn at_a_poor_snr_as_many_dcis_are_false_as_their_confidences_say() {
     let (mut station, mut options) = (station(121, 25, 2), Options::default());
     (station.snr_db, options.min_confidence) = (-2.0, Some(0.6));
-    let run = Run::with(&alone(station, 4.0), &options);
+    let run = Run::with(&alone(station, 8.0), &options);
     let expected: f32 = run.dcis.iter().map(|dci| 1.0 - dci.confidence).sum();
     let ratio = run.unsent().len() as f32 / expected;
-    assert!(expected > 10.0 && (0.4..2.0).contains(&ratio), "{ratio} of {expected}");
+    assert!(expected > 20.0 && (0.4..2.0).contains(&ratio), "{ratio} of {expected}");
 }
