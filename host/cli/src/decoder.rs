@@ -35,9 +35,13 @@ impl Decoder {
 
     pub(crate) fn run(
         &mut self,
-        sink: impl FnMut(Event<'_>) -> ControlFlow<()> + Send,
+        mut sink: impl FnMut(Event<'_>) -> ControlFlow<()> + Send,
     ) -> Result<Summary, Error> {
         let Self { source, options, pool, engine } = self;
+        if let Some(warning) = engine.warning() {
+            // A sink that wants no more says so again at its next event.
+            let _ = sink(Event::Warning(&warning));
+        }
         pool.install(|| goshawk_receiver::decode(source, &mut **engine, options, sink))
     }
 

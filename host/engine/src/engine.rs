@@ -15,6 +15,12 @@ pub trait Engine: Send {
     /// software adapter or a simulation.
     fn description(&self) -> String;
 
+    /// What the user should hear of before decoding: the failure of a GPU that
+    /// [`Backend::Auto`] would otherwise have considered.
+    fn warning(&self) -> Option<String> {
+        None
+    }
+
     /// Starts on `batch`, which the caller may change as soon as this returns.
     fn submit(&mut self, batch: &Batch) -> Result<(), EngineError>;
 
@@ -37,14 +43,15 @@ pub trait Engine: Send {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Backend {
-    /// The best one here. It never prefers a software GPU adapter to [`Backend::Cpu`].
+    /// The faster of [`Backend::Cpu`] and a sound GPU, in a short race on the current rayon pool.
+    /// It never takes a software adapter. [`Engine::description`] gives its reason.
     #[default]
     Auto,
     /// The plain, slow definition.
     Reference,
     /// Vector instructions, on the threads of the current rayon pool.
     Cpu,
-    /// WGSL compute shaders.
+    /// WGSL compute shaders. They are checked against the reference when they open.
     Gpu,
     /// The FPGA core's RTL under Verilator.
     FpgaSim,
@@ -112,13 +119,10 @@ impl Backend {
     /// Opens an engine. A back end that is asked for by name never falls back to another.
     pub fn open(self, options: &EngineOptions) -> Result<Box<dyn Engine>, EngineError> {
         match self {
-            Self::Auto => {
-                #[cfg(feature = "gpu")]
-                if let Some(engine) = crate::gpu::open_hardware(options)? {
-                    return Ok(engine);
-                }
-                Self::Cpu.open(options)
-            }
+            #[cfg(feature = "gpu")]
+            Self::Auto => crate::gpu::gpu_or(Self::Cpu.open(options)?, options),
+            #[cfg(not(feature = "gpu"))]
+            Self::Auto => Self::Cpu.open(options),
 
             Self::Reference => Ok(Box::new(ReferenceEngine::default())),
 

@@ -5,5 +5,22 @@
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
 fn main() -> std::process::ExitCode {
+    #[cfg(all(target_os = "linux", feature = "gpu"))]
+    quiet_wayland();
     goshawk::main()
+}
+
+/// While adapters are listed, Mesa looks for a Wayland compositor. Outside a desktop session
+/// libwayland then complains of `XDG_RUNTIME_DIR`, unless the display is an absolute path.
+#[cfg(all(target_os = "linux", feature = "gpu"))]
+#[allow(unsafe_code)]
+fn quiet_wayland() {
+    use std::env;
+    use std::path::Path;
+
+    let is_absolute = |name| env::var_os(name).is_some_and(|path| Path::new(&path).is_absolute());
+    if !is_absolute("XDG_RUNTIME_DIR") && !is_absolute("WAYLAND_DISPLAY") {
+        // SAFETY: No other thread has been started.
+        unsafe { env::set_var("WAYLAND_DISPLAY", "/dev/null") };
+    }
 }

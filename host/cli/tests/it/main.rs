@@ -4,6 +4,8 @@ mod bench;
 mod compatibility;
 mod formats;
 mod fpga;
+#[cfg(all(target_os = "linux", feature = "gpu"))]
+mod gpu;
 mod inputs;
 mod messages;
 #[cfg(unix)]

@@ -1,7 +1,10 @@
 //! Finding adapters, and choosing one.
 
+use std::time::Duration;
+
 use wgpu::{Adapter, AdapterInfo, DeviceType};
 
+use super::watchdog;
 use crate::{Backend, EngineError};
 
 const NO_ADAPTER: &str = if cfg!(target_os = "linux") {
@@ -10,6 +13,9 @@ const NO_ADAPTER: &str = if cfg!(target_os = "linux") {
 } else {
     "no Vulkan, Metal or Direct3D 12 adapter was found; install your GPU's driver"
 };
+
+/// Listing loads every driver, and wakes every GPU.
+const LISTING_TIME_OUT: Duration = Duration::from_secs(60);
 
 /// A line for each adapter, with the index that chooses it.
 pub(crate) fn list_adapters() -> Result<Vec<String>, EngineError> {
@@ -66,10 +72,10 @@ pub(super) fn may_have_hardware() -> bool {
 
 /// At least one adapter, the best first.
 fn adapters() -> Result<Vec<Adapter>, EngineError> {
-    #[cfg(target_os = "linux")]
-    let mut adapters = super::quiet::without_wayland_complaint(enumerate);
-    #[cfg(not(target_os = "linux"))]
-    let mut adapters = enumerate();
+    let mut adapters = watchdog::within(LISTING_TIME_OUT, enumerate).map_err(|why| {
+        let reason = format!("listing the adapters {why}");
+        EngineError::Device { backend: Backend::Gpu.name(), reason }
+    })?;
     adapters.sort_by_cached_key(|adapter| match adapter.get_info().device_type {
         DeviceType::DiscreteGpu => 0,
         DeviceType::IntegratedGpu => 1,

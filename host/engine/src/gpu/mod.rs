@@ -1,16 +1,17 @@
 //! The engine that runs every stage in compute shaders. `docs/gpu.md` describes it.
 
 mod adapter;
+mod auto;
 mod calibrate;
 mod device;
 mod packing;
 mod pipelines;
-#[cfg(target_os = "linux")]
-mod quiet;
 mod resident;
+mod self_check;
 mod slot;
 #[cfg(test)]
 mod tests;
+mod watchdog;
 
 use std::collections::VecDeque;
 use std::mem;
@@ -27,6 +28,7 @@ use crate::split::{Extent, Origin, split};
 use crate::{Backend, Batch, Decoded, Engine, EngineError, EngineOptions, GpuKernel, Profile};
 
 pub(crate) use adapter::list_adapters;
+pub(crate) use auto::gpu_or;
 
 /// The most that one submission takes. It keeps every buffer and dispatch within WebGPU's default
 /// limits, and holds the largest run.
@@ -44,25 +46,7 @@ const MAX_IN_FLIGHT: usize = 4;
 /// Opens the adapter that `options` name, or else the best one.
 pub(crate) fn open(options: &EngineOptions) -> Result<Box<dyn Engine>, EngineError> {
     let adapter = adapter::choose(options.adapter.as_deref())?;
-    Ok(Box::new(GpuEngine::new(&adapter, options, CAPACITY)?))
-}
-
-/// As [`open`], but only for a hardware adapter. It fails only if `options` name one that does.
-pub(crate) fn open_hardware(
-    options: &EngineOptions,
-) -> Result<Option<Box<dyn Engine>>, EngineError> {
-    let open = || -> Result<Option<Box<dyn Engine>>, EngineError> {
-        let adapter = adapter::choose(options.adapter.as_deref())?;
-        if adapter::is_software(&adapter.get_info()) {
-            return Ok(None);
-        }
-        Ok(Some(Box::new(GpuEngine::new(&adapter, options, CAPACITY)?)))
-    };
-    match options.adapter {
-        Some(_) => open(),
-        None if adapter::may_have_hardware() => Ok(open().unwrap_or_default()),
-        None => Ok(None),
-    }
+    Ok(Box::new(GpuEngine::checked(&adapter, options)?))
 }
 
 struct GpuEngine {
@@ -93,6 +77,14 @@ enum Progress {
 }
 
 impl GpuEngine {
+    /// An engine that has decoded the known batches correctly, with the kernel that it will use.
+    fn checked(adapter: &wgpu::Adapter, options: &EngineOptions) -> Result<Self, EngineError> {
+        let mut engine = Self::new(adapter, options, CAPACITY)?;
+        self_check::check(&mut engine)?;
+        engine.profile = None;
+        Ok(engine)
+    }
+
     fn new(
         adapter: &wgpu::Adapter,
         options: &EngineOptions,
@@ -112,7 +104,6 @@ impl GpuEngine {
         };
         if options.kernel.is_none() {
             engine.kernel = calibrate::faster_kernel(&mut engine)?;
-            engine.profile = None;
         }
         engine.device.check()?;
         Ok(engine)
@@ -131,7 +122,7 @@ impl GpuEngine {
         let mut slot = Slot::fitting(&packed, self.idle.pop(), |sizes| {
             Slot::new(&self.device, &self.pipelines, packed.resident, sizes)
         });
-        let stages = self.pipelines.stages(&self.device, self.kernel, &packed.job);
+        let stages = self.pipelines.stages(&self.device, self.kernel, &packed.job)?;
         slot.launch(&self.device, &packed, &stages, &mut profile)?;
         profile.host_time += start.elapsed();
         self.parts.push_back(Part { origin, is_last, progress: Progress::OnDevice(slot), profile });

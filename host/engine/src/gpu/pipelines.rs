@@ -1,6 +1,7 @@
 //! The compiled shaders, and how many workgroups each needs.
 
 use std::collections::HashMap;
+use std::collections::hash_map::Entry;
 
 use goshawk_kernels::{
     self as kernels, COMPACTED_TOGETHER, MAX_VITERBI_INVOCATIONS, Shader, WORKGROUP_SIZE,
@@ -9,7 +10,7 @@ use wgpu::BufferBindingType;
 
 use super::device::Device;
 use super::packing::Job;
-use crate::GpuKernel;
+use crate::{EngineError, GpuKernel};
 
 /// The name of each stage in a profile.
 pub(super) const STAGE_NAMES: [&str; 5] = ["demodulate", "dematch", "viterbi", "judge", "compact"];
@@ -57,47 +58,58 @@ impl Pipelines {
     }
 
     /// The dispatches that decode `job`, in the order of [`STAGE_NAMES`].
-    pub(super) fn stages(&mut self, device: &Device, kernel: GpuKernel, job: &Job) -> [Stage; 5] {
+    pub(super) fn stages(
+        &mut self,
+        device: &Device,
+        kernel: GpuKernel,
+        job: &Job,
+    ) -> Result<[Stage; 5], EngineError> {
         let covering = |invocations: u32| invocations.div_ceil(WORKGROUP_SIZE as u32);
         let tiles = covering(job.candidate_count);
         let mut stage = |shader: Shader, workgroups| {
-            let compile = || compile(device, &self.layout, shader);
-            let pipeline = self.compiled.entry(shader.name).or_insert_with(compile).clone();
-            Stage { pipeline, workgroups }
+            let pipeline = match self.compiled.entry(shader.name) {
+                Entry::Occupied(compiled) => compiled.into_mut(),
+                Entry::Vacant(place) => {
+                    let layout = self.layout.clone();
+                    let compile = move |device: &_| compile(device, &layout, shader);
+                    place.insert(device.watched(&format!("compiling {}", shader.name), compile)?)
+                }
+            };
+            Ok(Stage { pipeline: pipeline.clone(), workgroups })
         };
-        [
-            stage(kernels::DEMODULATE, [covering(job.soft_words), 1]),
-            stage(kernels::DEMATCH, [tiles, 1]),
+        Ok([
+            stage(kernels::DEMODULATE, [covering(job.soft_words), 1])?,
+            stage(kernels::DEMATCH, [tiles, 1])?,
             match kernel {
                 GpuKernel::Invocation => stage(
                     kernels::VITERBI_INVOCATION,
                     [tiles.min(covering(MAX_VITERBI_INVOCATIONS as u32)), 1],
-                ),
+                )?,
                 GpuKernel::Workgroup => {
-                    stage(kernels::VITERBI_WORKGROUP, [WORKGROUP_SIZE as u32, tiles])
+                    stage(kernels::VITERBI_WORKGROUP, [WORKGROUP_SIZE as u32, tiles])?
                 }
             },
-            stage(kernels::JUDGE, [tiles, 1]),
+            stage(kernels::JUDGE, [tiles, 1])?,
             // One invocation reaches past the last candidate, and writes the count.
             stage(
                 kernels::COMPACT,
                 [covering(job.candidate_count / COMPACTED_TOGETHER as u32 + 1), 1],
-            ),
-        ]
+            )?,
+        ])
     }
 }
 
 fn compile(
-    device: &Device,
+    device: &wgpu::Device,
     layout: &wgpu::PipelineLayout,
     shader: Shader,
 ) -> wgpu::ComputePipeline {
     let label = Some(shader.name);
     let source = wgpu::ShaderSource::Wgsl(shader.source().into());
-    device.wgpu.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
+    device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
         label,
         layout: Some(layout),
-        module: &device.wgpu.create_shader_module(wgpu::ShaderModuleDescriptor { label, source }),
+        module: &device.create_shader_module(wgpu::ShaderModuleDescriptor { label, source }),
         entry_point: Some("main"),
         compilation_options: wgpu::PipelineCompilationOptions {
             // The shaders write their workgroup memory before they read it.

@@ -4,6 +4,8 @@ mod named;
 mod random;
 mod signal;
 
+#[cfg(feature = "gpu")]
+pub(crate) use named::every_kind_of_run;
 pub use named::{FULL_SEARCH_SIZES, Workload};
 pub use random::random_batch;
 

@@ -81,8 +81,7 @@ impl Workload {
     /// # Panics
     /// If that is more than a batch holds, which is over 10,000 subframes.
     pub fn batch(self, seed: u64, subframes: usize) -> Batch {
-        let mut builder =
-            Builder { random: Random(seed), batch: Batch::default(), maps: Vec::new(), used: 0 };
+        let mut builder = Builder::new(seed);
         builder.batch.return_soft_bits(self == Self::PrunedSearch);
         for subframe in 0..subframes {
             if subframe % 10 == 0 {
@@ -94,6 +93,20 @@ impl Workload {
     }
 }
 
+/// The full search on one, two and four ports and on given soft bits: 1080 decodes.
+#[cfg(feature = "gpu")]
+pub(crate) fn every_kind_of_run() -> Batch {
+    const CCES: usize = 24;
+    let mut builder = Builder::new(1);
+    builder.batch.return_soft_bits(true);
+    let mapped = Ports::ALL.into_iter().try_for_each(|ports| {
+        builder.push_region(CCES, ports)?;
+        builder.push_candidates(every_place(CCES), &FULL_SEARCH_SIZES, MIN_MATCH)
+    });
+    mapped.and_then(|()| builder.push_given_search(CCES)).expect("four runs fit a batch");
+    builder.batch
+}
+
 struct Builder {
     random: Random,
     batch: Batch,
@@ -103,6 +116,10 @@ struct Builder {
 }
 
 impl Builder {
+    fn new(seed: u64) -> Self {
+        Self { random: Random(seed), batch: Batch::default(), maps: Vec::new(), used: 0 }
+    }
+
     fn push_subframe(&mut self, workload: Workload) -> Result<(), BatchError> {
         let full = || every_place(FULL_CCES);
         match workload {
@@ -112,11 +129,7 @@ impl Builder {
                 let own = ue_places(&[(1, 6), (2, 6), (4, 2), (8, 2)], self.random.random());
                 self.push_candidates(own, &[28, 51], MIN_MATCH)
             }
-            Workload::FullSearch => {
-                let levels = self.schedule(FULL_CCES);
-                self.batch.push_soft_bits(&LINK.soft_bits(&levels, &mut self.random))?;
-                self.push_candidates(full(), &FULL_SEARCH_SIZES, 0)
-            }
+            Workload::FullSearch => self.push_given_search(FULL_CCES),
             Workload::FullSearchRes => {
                 self.push_region(FULL_CCES, Ports::Two)?;
                 self.push_candidates(full(), &FULL_SEARCH_SIZES, 0)
@@ -150,6 +163,12 @@ impl Builder {
             }
         }
         levels
+    }
+
+    fn push_given_search(&mut self, cces: usize) -> Result<(), BatchError> {
+        let levels = self.schedule(cces);
+        self.batch.push_soft_bits(&LINK.soft_bits(&levels, &mut self.random))?;
+        self.push_candidates(every_place(cces), &FULL_SEARCH_SIZES, 0)
     }
 
     fn push_region(&mut self, cces: usize, ports: Ports) -> Result<(), BatchError> {

@@ -1,7 +1,8 @@
 //! Drivers and layers are set up through the environment, so these tests run a child process.
 
-use std::process::Command;
-use std::{env, fs};
+use std::process::{self, Command};
+use std::time::Duration;
+use std::{env, fs, thread};
 
 use super::*;
 
@@ -32,11 +33,16 @@ fn child() {
     }
 }
 
-/// The standard output of [`child`], which must pass and print nothing to standard error.
 fn run_child(variables: &[(&str, &str)]) -> String {
+    run_alone("child", variables)
+}
+
+/// The standard output of `test`, which must pass and print nothing to standard error.
+fn run_alone(test: &str, variables: &[(&str, &str)]) -> String {
     let output = Command::new(env::current_exe().unwrap())
-        .args(["gpu::tests::environment::child", "--exact", "--ignored", "--nocapture"])
-        .env_remove("XDG_RUNTIME_DIR")
+        .args([&format!("gpu::tests::environment::{test}"), "--exact", "--ignored", "--nocapture"])
+        // Mesa's device selection layer would complain that there is no desktop.
+        .env("NODEVICE_SELECT", "1")
         .envs(variables.iter().copied())
         .output()
         .unwrap();
@@ -44,6 +50,64 @@ fn run_child(variables: &[(&str, &str)]) -> String {
         [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
     assert!(output.status.success() && stderr.is_empty(), "{stdout}{stderr}");
     stdout
+}
+
+/// Submits work that takes llvmpipe years.
+fn hang(device: &Device) {
+    let source = "@group(0) @binding(0) var<storage, read_write> count: atomic<u32>;
+        @compute @workgroup_size(64) fn main() { while atomicAdd(&count, 2u) != 1u {} }";
+    let source = wgpu::ShaderSource::Wgsl(source.into());
+    let module = wgpu::ShaderModuleDescriptor { label: None, source };
+    let pipeline = device.wgpu.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
+        label: None,
+        layout: None,
+        module: &device.wgpu.create_shader_module(module),
+        entry_point: None,
+        compilation_options: Default::default(),
+        cache: None,
+    });
+    let count = device.buffer("count", 4, wgpu::BufferUsages::STORAGE);
+    let bindings = device.wgpu.create_bind_group(&wgpu::BindGroupDescriptor {
+        label: None,
+        layout: &pipeline.get_bind_group_layout(0),
+        entries: &[wgpu::BindGroupEntry { binding: 0, resource: count.as_entire_binding() }],
+    });
+    let mut encoder = device.wgpu.create_command_encoder(&Default::default());
+    let mut pass = encoder.begin_compute_pass(&Default::default());
+    pass.set_pipeline(&pipeline);
+    pass.set_bind_group(0, &bindings, &[]);
+    pass.dispatch_workgroups(1 << 15, 1 << 15, 1);
+    drop(pass);
+    device.submit(encoder).unwrap();
+}
+
+#[test]
+#[ignore = "needs a Vulkan adapter"]
+fn an_endless_shader_is_an_error_and_the_process_still_exits() {
+    if env::var_os("TEST_IS_ALONE").is_none() {
+        let test = "an_endless_shader_is_an_error_and_the_process_still_exits";
+        return assert!(run_alone(test, &[("TEST_IS_ALONE", "1")]).contains("1 passed"));
+    }
+    // A wait without a time-out is to fail the test, and not to hang it.
+    thread::spawn(|| {
+        thread::sleep(Duration::from_secs(200));
+        process::abort();
+    });
+    let options = EngineOptions { kernel: Some(GpuKernel::Invocation), ..Default::default() };
+    let adapter = adapter::choose(Some("llvmpipe")).unwrap();
+    let (batch, mut decoded) = (random_batch(1, 20), Decoded::default());
+    let [mut waiting, mut failing] = [(); 2].map(|()| {
+        let mut engine = GpuEngine::new(&adapter, &options, CAPACITY).unwrap();
+        engine.decode(&batch, &mut decoded).unwrap();
+        engine.device.time_out = Duration::from_millis(100);
+        engine
+    });
+    const LATE: &str = "a submission did not finish within 0.1 s";
+    hang(&waiting.device);
+    assert_device_error(waiting.decode(&batch, &mut decoded), LATE);
+    hang(&failing.device);
+    assert_device_error(Err(failing.device.fail_with(&std::fmt::Error)), LATE);
+    assert_device_error(failing.submit(&batch), LATE);
 }
 
 #[test]

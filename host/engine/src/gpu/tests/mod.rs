@@ -76,7 +76,8 @@ fn both_kernels_match_the_reference() {
 #[test]
 #[ignore = "needs a Vulkan adapter"]
 fn the_calibrated_engine_decodes_every_workload() {
-    let mut engine = engine_with(&EngineOptions::default(), CAPACITY);
+    let adapter = adapter::choose(None).unwrap();
+    let mut engine = GpuEngine::checked(&adapter, &EngineOptions::default()).unwrap();
     assert_eq!(engine.profile(), None);
     let batches: Vec<_> = Workload::ALL.iter().map(|workload| workload.batch(1, 2)).collect();
     check(&mut engine, &batches);
@@ -213,9 +214,8 @@ fn adapters_are_named_by_index_or_by_name() {
 #[test]
 #[ignore = "needs a Vulkan adapter"]
 fn auto_never_takes_a_software_adapter() {
-    let best = adapter::choose(None).unwrap();
-    for adapter in [None, Some("0".to_owned())] {
-        let engine = Backend::Auto.open(&EngineOptions { adapter, ..Default::default() }).unwrap();
-        assert_eq!(engine.backend() == Backend::Gpu, !adapter::is_software(&best.get_info()));
-    }
+    let options = EngineOptions { adapter: Some("llvmpipe".into()), ..Default::default() };
+    let engine = Backend::Auto.open(&options).unwrap();
+    assert_eq!((engine.backend(), engine.warning()), (Backend::Cpu, None));
+    assert!(engine.description().ends_with("is no real GPU"), "{}", engine.description());
 }
