@@ -84,22 +84,44 @@ fn butterflies(costs: Costs, side: u32, inputs: vec3<u32>, bit4_shift: u32) -> B
     );
 }
 
-fn advance(costs: Costs, packed_inputs: u32, age: u32, bit4_shift: u32) -> Costs {
+struct Step {
+    costs: Costs,
+    from_even: vec2<u32>,
+}
+
+fn advance(costs: Costs, packed_inputs: u32, bit4_shift: u32) -> Step {
     let inputs = bitcast<vec3<u32>>(signed_bytes(packed_inputs).xyz);
     let lower = butterflies(costs, 0u, inputs, bit4_shift);
     let upper = butterflies(costs, 1u, inputs, bit4_shift);
-    let from_even = lower.from_even | (upper.from_even << vec2(4u));
+    return Step(
+        Costs(lower.low, upper.low, lower.high, upper.high),
+        lower.from_even | (upper.from_even << vec2(4u)),
+    );
+}
+
+fn keep_survivors(age: u32, from_even: vec2<u32>) {
     if age < traced_steps {
         trellis[survivors_at(age, 0u)] = from_even.x;
         trellis[survivors_at(age, 1u)] = from_even.y;
     }
-    return Costs(lower.low, upper.low, lower.high, upper.high);
 }
 
-fn came_from_odd(age: u32, state: u32) -> u32 {
+fn step_back(age: u32, path: u32, from_even: u32) -> u32 {
     let bit4_shift = select(16u, 8u, (age & 1u) == 1u);
-    let byte_shift = ((state >> 3u) & 1u) * bit4_shift + ((state >> 4u) & 1u) * (24u - bit4_shift);
-    return ~(trellis[survivors_at(age, state >> 5u)] >> (byte_shift + (state & 7u))) & 1u;
+    let byte_shift = ((path >> 3u) & 1u) * bit4_shift + ((path >> 4u) & 1u) * (24u - bit4_shift);
+    return (path << 1u) | (~(from_even >> (byte_shift + (path & 7u))) & 1u);
+}
+
+// The state already holds the bits that choose the next words, so all four load at once.
+fn four_steps_back(age: u32, path: u32) -> u32 {
+    let words = vec4(
+        trellis[survivors_at(age, (path >> 5u) & 1u)],
+        trellis[survivors_at(age + 1u, (path >> 4u) & 1u)],
+        trellis[survivors_at(age + 2u, (path >> 3u) & 1u)],
+        trellis[survivors_at(age + 3u, (path >> 2u) & 1u)],
+    );
+    let halfway = step_back(age + 1u, step_back(age, path, words.x), words.y);
+    return step_back(age + 3u, step_back(age + 2u, halfway, words.z), words.w);
 }
 
 // The least `cost << 6 | state` of each of four words after the last step.
@@ -120,21 +142,36 @@ fn best_state(costs: Costs) -> u32 {
     return min(min(ranks.x, ranks.y), min(ranks.z, ranks.w)) & 63u;
 }
 
+fn row_after(candidate: Candidate, row: u32) -> u32 {
+    return select(row + 1u, 0u, row + 1u == candidate.block_bits);
+}
+
+fn two_inputs(candidate: Candidate, row: u32) -> vec2<u32> {
+    return vec2(trellis[cell(candidate, row)], trellis[cell(candidate, row_after(candidate, row))]);
+}
+
 fn decode(candidate: Candidate) {
     traced_steps = candidate.block_bits + wrap_of(candidate);
-    let steps = traced_steps + wrap_of(candidate);
-    var costs = Costs();
-    var row = first_step(candidate);
     // Steps go in pairs. An odd count gets a first step without input, which changes no cost.
-    for (var left = steps + (steps & 1u); left > 0u; left -= 2u) {
-        let is_padding = left > steps;
-        let first_inputs = select(trellis[cell(candidate, row)], 0u, is_padding);
-        costs = advance(costs, first_inputs, left - 1u, 8u);
-        row = select(step_after(candidate, row), row, is_padding);
-        costs = advance(costs, trellis[cell(candidate, row)], left - 2u, 16u);
-        row = step_after(candidate, row);
+    let padding = steps_of(candidate) & 1u;
+    let steps = steps_of(candidate) + padding;
+    var row = row_at(candidate, steps - 1u);
+    var inputs = two_inputs(candidate, row);
+    inputs.x = select(inputs.x, 0u, padding == 1u);
+    var latest = Step();
+    for (var left = steps; left > 0u; left -= 2u) {
+        // The next pair's inputs arrive while this pair is worked out. No store comes just before
+        // the wait for them, because on some GPUs that waits for stores too.
+        row = row_after(candidate, row_after(candidate, row));
+        let next_inputs = two_inputs(candidate, row);
+        keep_survivors(left, latest.from_even);
+        let first = advance(latest.costs, inputs.x, 8u);
+        keep_survivors(left - 1u, first.from_even);
+        latest = advance(first.costs, inputs.y, 16u);
+        inputs = next_inputs;
     }
-    trace_back(candidate, best_state(costs));
+    keep_survivors(0u, latest.from_even);
+    trace_back(candidate, best_state(latest.costs));
 }
 
 @compute @workgroup_size(WORKGROUP_SIZE)

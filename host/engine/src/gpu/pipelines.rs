@@ -86,7 +86,8 @@ impl Pipelines {
                     [tiles.min(covering(MAX_VITERBI_INVOCATIONS as u32)), 1],
                 )?,
                 GpuKernel::Workgroup => {
-                    stage(kernels::VITERBI_WORKGROUP, [WORKGROUP_SIZE as u32, tiles])?
+                    // Each workgroup takes two candidates of a tile.
+                    stage(kernels::VITERBI_WORKGROUP, [WORKGROUP_SIZE as u32 / 2, tiles])?
                 }
             },
             stage(kernels::JUDGE, [tiles, 1])?,
