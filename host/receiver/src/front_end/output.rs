@@ -72,4 +72,11 @@ pub(crate) struct CcePower {
 
 impl CcePower {
     pub(crate) const NOISE: u32 = 256;
+
+    /// What was sent, over the nominal power. `None` if that may be nothing.
+    pub(crate) fn load(&self) -> Option<f32> {
+        const LOADS: (f32, f32) = (0.3, 4.0);
+        let load = self.received.saturating_sub(Self::NOISE) as f32 / (self.nominal as f32 + 1.0);
+        (load > LOADS.0).then_some(load.min(LOADS.1))
+    }
 }

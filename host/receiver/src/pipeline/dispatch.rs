@@ -51,7 +51,8 @@ impl<'a> Dispatcher<'a> {
                 continue;
             }
             registry.note_broadcasts(job.cell, &job.header, job.broadcast_grants());
-            if registry.note_first_pass(job.cell, mem::take(&mut job.known_bits)) {
+            let known_bits = mem::take(&mut job.known_bits);
+            if registry.note_first_pass(job.cell, known_bits, job.wants_second_round()) {
                 job.stage = Stage::Parked;
             } else {
                 job.resume(None);

@@ -12,6 +12,9 @@ use crate::accept::{Experience, Finding, Header, SoftBits, corrected};
 use crate::front_end::{CellId, CellStep, Control, Demodulated, Grids, KnownBits};
 use crate::plan::{CellPlan, Occupancy, PdcchPlan, Place, SecondPass, SetPlan, SubframePlan};
 
+/// Up to this share of the CCEs, what is left is mostly DCIs at level 1, which are yet to be tried.
+const MOST_UNEXPLAINED: f32 = 0.075;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Stage {
     /// With the sizes in use.
@@ -118,6 +121,11 @@ impl Job {
             first_candidate: 0,
             soft_bits: Vec::new(),
         })
+    }
+
+    /// Whether the first pass has left enough unexplained to be worth a second demodulation.
+    pub(super) fn wants_second_round(&self) -> bool {
+        self.occupancy.unexplained_share(self.second_pass.explained) > MOST_UNEXPLAINED
     }
 
     /// Plans the second pass, on the subframe as it was demodulated `again` if it was.

@@ -21,6 +21,8 @@ pub(crate) struct Occupancy {
     quiet: u128,
     /// Those within 3 dB of the noise and 12 dB under the nominal power: empty.
     silent: u128,
+    /// Those on which something was sent.
+    loaded: u128,
     /// By CCE, how far its power exceeds the noise, over the noise.
     snrs: Vec<f32>,
 }
@@ -35,11 +37,15 @@ impl Occupancy {
             .clamp(1.0, CcePower::NOISE as f32);
         let snrs = powers.iter().map(|it| it.received as f32 / noise - 1.0).collect();
         let under = |divisor: u32| {
-            let is_under =
-                |it: &CcePower| it.received < (2 * CcePower::NOISE).min(it.nominal / divisor);
-            powers.iter().rev().fold(0, |cces, power| cces << 1 | u128::from(is_under(power)))
+            those(powers, |it| it.received < (2 * CcePower::NOISE).min(it.nominal / divisor))
         };
-        Self { quiet: under(4), silent: under(16), snrs }
+        let loaded = those(powers, |it| it.load().is_some());
+        Self { quiet: under(4), silent: under(16), loaded, snrs }
+    }
+
+    /// The share of all CCEs that have power and are not among the `explained`.
+    pub(crate) fn unexplained_share(&self, explained: u128) -> f32 {
+        (self.loaded & !explained).count_ones() as f32 / self.snrs.len().max(1) as f32
     }
 
     /// The largest payload that `place` can carry, by the capacity of its REs.
@@ -61,4 +67,9 @@ impl Occupancy {
     pub(super) fn is_quiet(&self, place: CceRun) -> bool {
         place.meets(self.quiet)
     }
+}
+
+/// As bits.
+fn those(powers: &[CcePower], is_one: impl Fn(&CcePower) -> bool) -> u128 {
+    powers.iter().rev().fold(0, |cces, power| cces << 1 | u128::from(is_one(power)))
 }

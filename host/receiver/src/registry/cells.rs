@@ -240,11 +240,16 @@ impl<'a> Registry<'a> {
 
     /// Notes the first pass of a cell's oldest subframe, with its bits if they are wanted. Returns
     /// whether it is to wait until a step resumes it.
-    pub(crate) fn note_first_pass(&mut self, cell: CellId, known: Option<Vec<KnownBits>>) -> bool {
+    pub(crate) fn note_first_pass(
+        &mut self,
+        cell: CellId,
+        known: Option<Vec<KnownBits>>,
+        wants_second_round: bool,
+    ) -> bool {
         let Some(record) = self.record(cell) else { return false };
         let Some(sample) = record.in_engine[0].pop_front() else { return false };
         record.in_engine[1].push_back(sample);
-        let waits = record.has_second_round;
+        let waits = wants_second_round && record.has_second_round;
         record.parked.extend(waits.then_some(sample));
         self.rebuilds.extend(known.map(|known| Rebuild { cell, sample, known }));
         waits

@@ -94,7 +94,7 @@ impl<'a> Bench<'a> {
                 self.passes[1].extend(self.parked.extract_if(.., |it| it.0 == id).take(count));
             }
             for job @ (id, _, is_cancelled) in self.passes[0].split_off(0) {
-                match self.registry.note_first_pass(id, is_cancelled.then(Vec::new)) {
+                match self.registry.note_first_pass(id, is_cancelled.then(Vec::new), true) {
                     true => self.parked.push(job),
                     false => self.passes[1].push_back(job),
                 }

@@ -64,13 +64,6 @@ pub(super) fn power_on(estimator: &Estimator<'_>, res: &[Re]) -> CcePower {
     CcePower { received: (received * unit) as u32, nominal: (nominal * unit) as u32 }
 }
 
-/// What was sent with `power`, over the nominal power. `None` if that may be nothing.
-pub(super) fn load(power: &CcePower) -> Option<f32> {
-    const LOADS: (f32, f32) = (0.3, 4.0);
-    let load = power.received.saturating_sub(CcePower::NOISE) as f32 / (power.nominal + 1) as f32;
-    (load > LOADS.0).then_some(load.min(LOADS.1))
-}
-
 /// The power on each CCE of a region whose symbols have been weighed.
 pub(super) fn cce_powers(estimator: &Estimator<'_>, control: &ControlMap) -> Vec<CcePower> {
     const REGS_PER_CCE: usize = RES_PER_CCE / 4;

@@ -8,12 +8,12 @@ use goshawk_lte::pcfich::Cfi;
 use goshawk_lte::{CyclicPrefix, SubframeKind, SubframeTime};
 
 use super::canceller::{Kept, PHICH_UNIT};
-use super::control::{cce_powers, contradicts_mib, load, power_on, read_pcfich};
+use super::control::{cce_powers, contradicts_mib, power_on, read_pcfich};
 use crate::broadcast::Pcfich;
 use crate::estimate::{ChannelMemory, Demodulator, Estimator, Rebuilder, Scratch, SymbolSet};
 use crate::front_end::{
-    CellStep, Control, ControlMap, Demodulated, GridRequest, Grids, Keep, Observation, Round,
-    SubframeStep,
+    CcePower, CellStep, Control, ControlMap, Demodulated, GridRequest, Grids, Keep, Observation,
+    Round, SubframeStep,
 };
 use crate::signal::{Ofdm, Window};
 
@@ -172,8 +172,8 @@ fn keep(
         control: Arc::clone(map),
         power: cell.model.power(),
         pcfich,
-        phich_loads: phich.map(|unit| load(&power_on(estimator, unit))).collect(),
-        loads: control.cce_powers.iter().map(load).collect(),
+        phich_loads: phich.map(|unit| power_on(estimator, unit).load()).collect(),
+        loads: control.cce_powers.iter().map(CcePower::load).collect(),
         rebuilder: Rebuilder::new(estimator, crs_end, |symbol| symbol < map.symbols),
         received: cell
             .cancel
