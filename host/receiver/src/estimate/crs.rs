@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use goshawk_lte::{CyclicPrefix, Duplex, SubframeKind};
+use goshawk_lte::{CyclicPrefix, SubframeKind};
 use num_complex::Complex32;
 
 use super::coherence::Coherence;
@@ -61,7 +61,7 @@ impl<'a> Estimator<'a> {
 
     /// After a [`Self::brief`] estimate, finds out whether the CRS end with the control region.
     pub(crate) fn check_for_mbsfn(&mut self, measurement: &mut Measurement) {
-        if self.may_end_early() && self.kind == SubframeKind::Downlink {
+        if self.model.may_end_early(self.count) && self.kind == SubframeKind::Downlink {
             self.estimate_around(0..2, measurement);
         }
     }
@@ -103,7 +103,8 @@ impl<'a> Estimator<'a> {
                 continue;
             }
             self.filter_crs(symbol, |_, _| ());
-            let is_certain = subframes == 0 && (within < 2 || !self.may_end_early());
+            let is_certain =
+                subframes == 0 && (within < 2 || !self.model.may_end_early(self.count));
             let absence = if is_certain { -1.0 } else { self.absence_nats(symbol) };
             // A symbol that a gap has emptied would seem free of noise.
             let is_empty = self.symbol(symbol).noise < 1e-6 * self.symbol(0).noise;
@@ -205,15 +206,6 @@ impl<'a> Estimator<'a> {
             Leakage { imbalance, variance: data * energy / 8.0, energy: net }
         };
         rows.map(of_port).fold(Leakage::default(), Leakage::plus)
-    }
-
-    /// Whether this subframe can be MBSFN or special, and so lack its later CRS.
-    fn may_end_early(&self) -> bool {
-        let always_whole: &[usize] = match self.model.cell.duplex {
-            Duplex::Fdd => &[0, 4, 5, 9],
-            Duplex::Tdd => &[0, 5],
-        };
-        !always_whole.contains(&self.model.clock.time(self.count).subframe())
     }
 
     /// The log-likelihood ratio that `symbol` lacks the CRS of the nearest others of its ports;

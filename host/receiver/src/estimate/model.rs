@@ -109,6 +109,15 @@ impl CellModel {
         self.tdd.or(fewest_downlinks).map_or(SubframeKind::Downlink, |config| config.kind(subframe))
     }
 
+    /// Whether subframe `count` can be MBSFN or special, and so lack its later CRS.
+    pub(crate) fn may_end_early(&self, count: i64) -> bool {
+        let always_whole: &[usize] = match self.cell.duplex {
+            Duplex::Fdd => &[0, 4, 5, 9],
+            Duplex::Tdd => &[0, 5],
+        };
+        !always_whole.contains(&self.clock.time(count).subframe())
+    }
+
     /// The first and the last symbol whose CRS go into the estimate for `symbols`.
     pub(crate) fn reach(&self, symbols: &Range<usize>) -> (i32, i32) {
         let slot = self.cell.cp.symbols_per_slot() as i32;

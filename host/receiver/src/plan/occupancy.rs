@@ -23,6 +23,8 @@ pub(crate) struct Occupancy {
     silent: u128,
     /// Those on which something was sent.
     loaded: u128,
+    /// Those whose load differs from that of the next, so that the two are hardly of one DCI.
+    edges: u128,
     /// By CCE, how far its power exceeds the noise, over the noise.
     snrs: Vec<f32>,
 }
@@ -40,7 +42,18 @@ impl Occupancy {
             those(powers, |it| it.received < (2 * CcePower::NOISE).min(it.nominal / divisor))
         };
         let loaded = those(powers, |it| it.load().is_some());
-        Self { quiet: under(4), silent: under(16), loaded, snrs }
+        let pairs = powers.windows(2).rev();
+        let edges = pairs.fold(1, |cces, pair| cces << 1 | u128::from(differ(&pair[0], &pair[1])));
+        Self { quiet: under(4), silent: under(16), loaded, edges, snrs }
+    }
+
+    /// Whether the powers suggest a DCI of this very level: they are even within `place`, or at
+    /// level 1 unlike the other half of level 2. This only sets the order of the search.
+    pub(super) fn suggests(&self, place: CceRun) -> bool {
+        match place.level.cces() {
+            1 => self.edges >> (place.first() & !1) & 1 == 1,
+            cces => (self.edges >> place.first()) as u32 & ((1 << (cces - 1)) - 1) == 0,
+        }
     }
 
     /// The share of all CCEs that have power and are not among the `explained`.
@@ -72,4 +85,18 @@ impl Occupancy {
 /// As bits.
 fn those(powers: &[CcePower], is_one: impl Fn(&CcePower) -> bool) -> u128 {
     powers.iter().rev().fold(0, |cces, power| cces << 1 | u128::from(is_one(power)))
+}
+
+/// Whether two loads differ by more than the channel estimate errs, and than chance.
+fn differ(a: &CcePower, b: &CcePower) -> bool {
+    const TOLERANCE: f32 = 0.06;
+    const DEVIATIONS: f32 = 2.5;
+    let [(a, a_variance), (b, b_variance)] = [a, b].map(|it| {
+        let (noise, per_nominal) = (CcePower::NOISE as f32, (it.nominal as f32 + 1.0).recip());
+        let signal = it.received.saturating_sub(CcePower::NOISE) as f32;
+        let variance = noise * (noise + 2.0 * signal) / RES_PER_CCE as f32;
+        (signal * per_nominal, variance * per_nominal * per_nominal)
+    });
+    (a - b).powi(2)
+        > (TOLERANCE * a.max(b)).powi(2) + DEVIATIONS.powi(2) * (a_variance + b_variance)
 }

@@ -19,9 +19,9 @@ use super::settings::Settings;
 use crate::front_end::ControlMap;
 use crate::signal::COMB_OFFSETS;
 
-/// About this many candidates in a subframe go to sizes that the cell has not shown. That is all of
+/// At most this many candidates in a subframe, or one a place, go to sizes that the cell has not shown. That is all of
 /// them unless filler or interference leaves power on many CCEs.
-const OPTIONAL_CANDIDATES: usize = 100;
+const OPTIONAL_CANDIDATES: usize = 150;
 
 /// A size that the cell has not shown belongs to a new RNTI, which needs at least this much more
 /// evidence than a busy one.
@@ -132,8 +132,8 @@ impl PdcchPlan {
         &self.expected[from(size)..from(size + 1)]
     }
 
-    /// The first pass: all that is expected, and the sizes `in_use` from level 2 on. Level 1 has
-    /// the most places and the dearest codes, so it waits for what the others leave.
+    /// The first pass: all that is expected, and the sizes `in_use` at the places that the
+    /// powers suggest. That leaves out most of level 1, which has the most places and the dearest codes.
     pub(crate) fn first_candidates(
         &self,
         catalogue: &Catalogue,
@@ -142,9 +142,11 @@ impl PdcchPlan {
         out: &mut Vec<Candidate>,
     ) {
         for (place, expected) in self.places() {
-            let sizes = match place.level {
-                AggregationLevel::L1 => Sizes::default(),
-                _ => self.usual_sizes(catalogue, in_use, place).up_to(occupancy.most_bits(place)),
+            let sizes = match occupancy.suggests(place) {
+                true => {
+                    self.usual_sizes(catalogue, in_use, place).up_to(occupancy.most_bits(place))
+                }
+                false => Sizes::default(),
             };
             push(place, sizes.with(expected), out);
         }
@@ -168,7 +170,7 @@ impl PdcchPlan {
         places.extend(
             left.map(|(place, expected)| {
                 let (most_bits, is_loud) = (occupancy.most_bits(place), !occupancy.is_quiet(place));
-                let is_due = has_new_bits || place.level == AggregationLevel::L1;
+                let is_due = has_new_bits || !occupancy.suggests(place);
                 let mut sizes = if is_due {
                     self.usual_sizes(catalogue, in_use, place)
                 } else {
@@ -186,7 +188,7 @@ impl PdcchPlan {
             }),
         );
         let roomy = places.iter().filter(|(.., room)| *room != Sizes::default()).count();
-        let (all, taken) = (optional.iter().count(), OPTIONAL_CANDIDATES.div_ceil(roomy.max(1)));
+        let (all, taken) = (optional.iter().count(), (OPTIONAL_CANDIDATES / roomy.max(1)).max(1));
         let in_turn = optional.iter().chain(optional.iter()).skip(turn % all.max(1));
         let passed_over = optional.without(in_turn.take(taken.min(all)).collect());
         for (place, expected, sizes, room) in places {

@@ -56,9 +56,17 @@ fn second_pass(pass: SecondPass, occupancy: &Occupancy) -> Vec<(usize, usize, u8
     places(&candidates)
 }
 
+fn all_at_once(occupancy: &Occupancy) -> Vec<(usize, usize, u8)> {
+    let in_use = Sizes::from_iter([28, 51]);
+    second_pass(SecondPass { in_use, has_new_bits: true, ..SecondPass::default() }, occupancy)
+}
+
 #[test]
-fn the_first_pass_tries_the_sizes_in_use_from_level_2_on_where_every_cce_has_power() {
-    assert_eq!(first_pass(&occupancy(41..44, 100)), [(42, 2, 28), (42, 2, 51)]);
+fn the_first_pass_tries_the_sizes_in_use_at_the_levels_that_the_powers_suggest() {
+    assert_eq!(
+        first_pass(&occupancy(41..44, 100)),
+        [(42, 2, 28), (42, 2, 51), (41, 1, 28), (41, 1, 51)]
+    );
 
     // 9 dB under the CRS, a DCI can still hide in the noise at levels 4 and 8.
     let hidden = first_pass(&occupancy(0..0, 8));
@@ -77,18 +85,36 @@ fn the_second_pass_tries_level_1_where_nothing_or_little_is_explained() {
 }
 
 #[test]
+fn a_place_with_uneven_powers_is_left_to_the_second_pass() {
+    let snr = |cce| match cce {
+        40 => 100,
+        41 => 150,
+        _ => 0,
+    };
+    let power = |cce| CcePower {
+        received: (1 + snr(cce)) * CcePower::NOISE,
+        nominal: 100 * CcePower::NOISE,
+    };
+    let occupancy = Occupancy::of(&(0..84).map(power).collect::<Vec<_>>());
+    assert!(first_pass(&occupancy).iter().all(|&(_, level, _)| level == 1));
+    let pass = SecondPass { in_use: Sizes::from_iter([28]), ..SecondPass::default() };
+    assert_eq!(second_pass(pass, &occupancy), [(40, 2, 28)]);
+}
+
+#[test]
 fn a_size_beyond_the_capacity_of_a_place_is_not_tried_there() {
     // At 0 dB a CCE carries 36 bits.
-    let pass = SecondPass { in_use: Sizes::from_iter([28, 51]), ..SecondPass::default() };
-    assert_eq!(second_pass(pass, &occupancy(7..8, 1)), [(7, 1, 28)]);
+    let tried = all_at_once(&occupancy(7..8, 1));
+    assert!(
+        tried.contains(&(7, 1, 28)) && !tried.contains(&(7, 1, 51)) && !tried.contains(&(8, 1, 28))
+    );
 }
 
 #[test]
 fn noise_that_only_the_crs_meet_hides_no_place() {
     let power = |cce| CcePower { received: if cce == 7 { 220 } else { 20 }, nominal: 200 };
     let occupancy = Occupancy::of(&(0..84).map(power).collect::<Vec<_>>());
-    let pass = SecondPass { in_use: Sizes::from_iter([51]), ..SecondPass::default() };
-    assert_eq!(second_pass(pass, &occupancy), [(7, 1, 51)]);
+    assert!(all_at_once(&occupancy).contains(&(7, 1, 51)));
 }
 
 #[test]

@@ -31,7 +31,12 @@ pub(super) fn samples_read(
     (ofdm, shared): (&Ofdm, Option<&SymbolSet>),
 ) -> Option<Range<i64>> {
     let (model, count) = (&cell.model, subframe.count);
-    let (cp, (first, last)) = (model.cell.cp, model.reach(&symbols(cell, subframe)));
+    let checks_for_mbsfn = cell.round == Round::First && model.may_end_early(count);
+    let (first, last) = match is_brief(cell, subframe) && !checks_for_mbsfn {
+        true => (0, longest_control_region(cell) as i32 - 1),
+        false => model.reach(&symbols(cell, subframe)),
+    };
+    let cp = model.cell.cp;
     let mut regions =
         subframe.control.iter().flat_map(|plan| plan.regions.as_flattened()).flatten();
     let has_short_tti = cell.round == Round::First && regions.any(|it| !it.short_tti.is_empty());
