@@ -142,12 +142,12 @@ impl PdcchPlan {
         out: &mut Vec<Candidate>,
     ) {
         for (place, expected) in self.places() {
-            let sizes = match occupancy.suggests(place) {
-                true => {
-                    self.usual_sizes(catalogue, in_use, place).up_to(occupancy.most_bits(place))
-                }
-                false => Sizes::default(),
-            };
+            // Broadcasts are read only from the first pass, so their sizes are never put off.
+            let in_use = if occupancy.suggests(place) { in_use } else { Sizes::default() };
+            let mut sizes = self.usual_sizes(catalogue, in_use, place);
+            if sizes != Sizes::default() {
+                sizes = sizes.up_to(occupancy.most_bits(place));
+            }
             push(place, sizes.with(expected), out);
         }
     }
