@@ -164,7 +164,7 @@ impl Finding {
         Word::new(self.payload, self.rnti.get()).bits(self.place.level.cces() * BITS_PER_CCE)
     }
 
-    /// Whether it is sure enough to be cancelled, and to close its CCEs to the second pass.
+    /// Whether it is sure enough to be cancelled, and to close its CCEs to later passes.
     pub(crate) fn is_likely(&self, busy: &[Rnti]) -> bool {
         let is_expected = || match self.addressee {
             Addressee::Unknown => busy.binary_search(&self.rnti).is_ok(),

@@ -46,7 +46,7 @@ impl Header {
 pub(crate) struct Experience {
     /// The sizes to try first.
     pub(crate) in_use: Sizes,
-    /// The sizes that the second pass never leaves out to save time.
+    /// The sizes that the third pass never leaves out to save time.
     pub(crate) seen: Sizes,
     /// The RNTIs whose DCIs need no comparison with rival code words, in order.
     pub(crate) busy: Arc<[Rnti]>,

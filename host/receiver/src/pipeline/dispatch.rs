@@ -1,4 +1,4 @@
-//! One batch a step: the first pass of the step before, from all cells, and the second pass of earlier
+//! One batch a step: the first pass of the step before, from all cells, and the later passes of earlier
 //! ones.
 
 use std::mem;
@@ -46,8 +46,8 @@ impl<'a> Dispatcher<'a> {
             .filter(|job| is_in_batch(job))
             .for_each(|job| job.judge(&self.decoded));
         for job in self.jobs.iter_mut().filter(|job| is_in_batch(job)) {
-            if job.stage == Stage::SecondPass {
-                job.stage = Stage::Done;
+            if job.stage != Stage::FirstPass {
+                job.advance();
                 continue;
             }
             registry.note_broadcasts(job.cell, &job.header, job.broadcast_grants());
@@ -92,5 +92,5 @@ impl<'a> Dispatcher<'a> {
 }
 
 fn is_in_batch(job: &Job) -> bool {
-    matches!(job.stage, Stage::FirstPass | Stage::SecondPass)
+    matches!(job.stage, Stage::FirstPass | Stage::SecondPass | Stage::ThirdPass)
 }

@@ -10,19 +10,20 @@ use goshawk_lte::{AggregationLevel, BITS_PER_CCE, Rnti};
 
 use crate::accept::{Experience, Finding, Header, SoftBits, corrected};
 use crate::front_end::{CellId, CellStep, Control, Demodulated, Grids, KnownBits};
-use crate::plan::{CellPlan, Occupancy, PdcchPlan, Place, SecondPass, SetPlan, SubframePlan};
+use crate::plan::{
+    CellPlan, Explained, Occupancy, PdcchPlan, Place, SetPlan, SizePlan, SubframePlan,
+};
 
 /// Up to this share of the CCEs, what is left is mostly DCIs at level 1, which are yet to be tried.
 const MOST_UNEXPLAINED: f32 = 0.075;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Stage {
-    /// With the sizes in use.
     FirstPass,
     /// It waits to be demodulated again, without the DCIs of weaker cells.
     Parked,
-    /// Where power is left unexplained.
     SecondPass,
+    ThirdPass,
     Done,
 }
 
@@ -53,16 +54,18 @@ pub(super) struct Job {
     pub(super) known_bits: Option<Vec<KnownBits>>,
     plan: Arc<CellPlan>,
     pdcch: Arc<PdcchPlan>,
-    experience: Experience,
+    /// [`Experience::busy`].
+    busy: Arc<[Rnti]>,
+    sizes: SizePlan,
     occupancy: Occupancy,
-    second_pass: SecondPass,
+    explained: Explained,
     /// Their elements are dropped once the control region is in a batch.
     grids: Grids,
     runs: Vec<Run>,
     candidates: Vec<Candidate>,
     /// The index of its first candidate in its batch.
     first_candidate: usize,
-    /// Those of the control region, for a second pass that has no grid.
+    /// Those of the control region, for a later pass that has no grid.
     soft_bits: Vec<i8>,
 }
 
@@ -80,12 +83,8 @@ impl Job {
             plan.subframe(time, crs_end_early, signalled)?;
         let (occupancy, mut candidates, mut runs) =
             (Occupancy::of(&cce_powers), Vec::with_capacity(8 * pdcch.cces()), Vec::new());
-        pdcch.first_candidates(
-            &plan.settings.catalogue,
-            experience.in_use,
-            &occupancy,
-            &mut candidates,
-        );
+        let sizes = plan.settings.catalogue.size_plan(time, experience.in_use, experience.seen);
+        pdcch.first_pass(&sizes, &occupancy, &mut candidates);
         if !candidates.is_empty() {
             runs.push(Run::of_pdcch(candidates.len()));
         }
@@ -112,9 +111,10 @@ impl Job {
             known_bits: is_cancelled.then(Vec::new),
             plan,
             pdcch,
-            experience,
+            busy: experience.busy,
+            sizes,
             occupancy,
-            second_pass: SecondPass::default(),
+            explained: Explained::default(),
             grids,
             runs,
             candidates,
@@ -125,12 +125,12 @@ impl Job {
 
     /// Whether the first pass has left enough unexplained to be worth a second demodulation.
     pub(super) fn wants_second_round(&self) -> bool {
-        self.occupancy.unexplained_share(self.second_pass.explained) > MOST_UNEXPLAINED
+        self.occupancy.unexplained_share(self.explained.cces) > MOST_UNEXPLAINED
     }
 
     /// Plans the second pass, on the subframe as it was demodulated `again` if it was.
     pub(super) fn resume(&mut self, again: Option<Control>) {
-        let time = self.header.time;
+        let (time, mut has_new_bits) = (self.header.time, false);
         let again = again
             .and_then(|it| Some((self.plan.subframe(time, it.crs_end_early, it.signalled)?, it)))
             // System information may have changed the cell's regions since the first round.
@@ -138,29 +138,47 @@ impl Job {
         if let Some((SubframePlan { kind, cfi, pdcch, .. }, control)) = again {
             let is_same_region = cfi == self.header.cfi && pdcch.cces() == self.header.cces;
             // A likely DCI proves the first reading of the PCFICH.
-            if is_same_region || (self.second_pass.explained == 0 && kind == self.header.kind) {
-                let explained = self.second_pass.explained;
+            if is_same_region || (self.explained.cces == 0 && kind == self.header.kind) {
+                let explained = self.explained.cces;
                 self.findings.retain(|it| it.place.footprint.cces() & !explained == 0);
                 if !is_same_region {
                     self.header = Header { cfi, cces: pdcch.cces(), ..self.header };
                     self.pdcch = pdcch;
                 }
                 (self.occupancy, self.grids) = (Occupancy::of(&control.cce_powers), control.grids);
-                self.second_pass.has_new_bits = true;
+                has_new_bits = true;
             }
         }
-        let catalogue = &self.plan.settings.catalogue;
         self.candidates.clear();
-        self.pdcch.second_candidates(
-            catalogue,
-            &self.second_pass,
-            &self.occupancy,
-            &mut self.candidates,
-        );
-        self.runs.clear();
-        self.runs
-            .extend((!self.candidates.is_empty()).then(|| Run::of_pdcch(self.candidates.len())));
+        let bits = (&self.occupancy, has_new_bits);
+        self.pdcch.second_pass(&self.sizes, bits, self.explained, &mut self.candidates);
         self.stage = Stage::SecondPass;
+        self.begin_pass();
+    }
+
+    /// Goes on from the second pass or the third.
+    pub(super) fn advance(&mut self) {
+        self.candidates.clear();
+        if self.stage == Stage::SecondPass {
+            self.pdcch.third_pass(
+                &self.sizes,
+                &self.occupancy,
+                self.explained,
+                &mut self.candidates,
+            );
+            self.stage = Stage::ThirdPass;
+            self.begin_pass();
+        } else {
+            self.stage = Stage::Done;
+        }
+    }
+
+    /// A pass without candidates is over at once.
+    fn begin_pass(&mut self) {
+        match self.candidates.len() {
+            0 => self.advance(),
+            count => self.runs = vec![Run::of_pdcch(count)],
+        }
     }
 
     /// Adds the runs of this pass to `batch`.
@@ -200,11 +218,11 @@ impl Job {
         let runs = mem::take(&mut self.runs);
         runs.iter().for_each(|run| self.judge_run(run, decoded));
         Finding::drop_shadows(&mut self.findings);
-        if self.stage == Stage::FirstPass {
+        if self.stage != Stage::ThirdPass {
             self.note_likely_dcis();
             if let Some(run) = runs.first().filter(|run| run.spdcch.is_none()) {
                 let len = self.header.cces * BITS_PER_CCE;
-                self.soft_bits = decoded.soft_bits[run.first_soft..][..len].to_vec();
+                decoded.soft_bits[run.first_soft..][..len].clone_into(&mut self.soft_bits);
             }
         }
     }
@@ -237,9 +255,7 @@ impl Job {
                 let corrected = self.corrected(run, cce, verdict, &soft_bits);
                 for verdict in iter::once(verdict).chain(&corrected) {
                     let Some(finding) = self.read(run, cce, verdict, &soft_bits) else { continue };
-                    if finding.is_doubtful()
-                        && self.experience.busy.binary_search(&finding.rnti).is_err()
-                    {
+                    if finding.is_doubtful() && self.busy.binary_search(&finding.rnti).is_err() {
                         doubtful.push((finding, *verdict, soft_bits.clone()));
                     }
                     filled |=
@@ -307,32 +323,18 @@ impl Job {
         }
     }
 
-    /// Notes what the first pass has explained, and what it leaves to the second.
     fn note_likely_dcis(&mut self) {
-        let Experience { in_use, seen, ref busy } = self.experience;
-        let (mut explained, mut unsure) = (0, 0);
-        for finding in self.findings.iter().filter(|finding| finding.is_likely(busy)) {
+        let Explained { cces, unsure } = &mut self.explained;
+        for finding in self.findings.iter().filter(|finding| finding.is_likely(&self.busy)) {
             let Place { cce, level, footprint, .. } = finding.place;
-            if footprint.cces() != 0 && footprint.cces() & explained == 0 {
+            if footprint.cces() != 0 && footprint.cces() & *cces == 0 {
                 if let Some(known) = &mut self.known_bits {
                     known.push(KnownBits { first_cce: cce, bits: finding.code_word() });
                 }
-                unsure |= u128::from(level > AggregationLevel::L1 && finding.may_be_level_1) << cce;
-                explained |= footprint.cces();
+                *unsure |=
+                    u128::from(level > AggregationLevel::L1 && finding.may_be_level_1) << cce;
+                *cces |= footprint.cces();
             }
         }
-        let (catalogue, time) = (&self.plan.settings.catalogue, self.header.time);
-        let rest = catalogue.second_pass_sizes(time).without(in_use);
-        // The rarest sizes come only now and then anyway.
-        let optional = rest.without(seen).without(catalogue.sampled_sizes);
-        self.second_pass = SecondPass {
-            in_use,
-            due: rest.without(optional),
-            optional,
-            turn: time.index() + time.sfn(),
-            explained,
-            unsure,
-            has_new_bits: false,
-        };
     }
 }

@@ -47,7 +47,7 @@ pub(super) struct Receiver<'a> {
     registry: Registry<'a>,
     front_end: Box<dyn FrontEnd>,
     dispatcher: Dispatcher<'a>,
-    /// Those that have had both passes, until they are entered.
+    /// Those that have had all passes, until they are entered.
     finished: Vec<Job>,
 }
 

@@ -7,6 +7,7 @@ use goshawk_lte::sequence::Gold;
 use goshawk_lte::ue::Ue;
 use goshawk_lte::{Cell, CellConfig, Payload, Rnti, SubframeTime, TddConfig, sps};
 
+use super::passes::SizePlan;
 use crate::interpret::UeHypotheses;
 
 /// An index into a [`Catalogue`].
@@ -77,6 +78,8 @@ pub(crate) struct Catalogue {
     /// The sizes of the common search space, and those of any UE's.
     pub(crate) common_sizes: Sizes,
     pub(crate) specific_sizes: Sizes,
+    /// Those of formats 0, 1, 1A, 2 and 2A as most UEs have them, which never take turns.
+    usual_sizes: Sizes,
     /// The sizes of a UE's search space that few networks have. Until a cell shows one, each is
     /// tried only now and then.
     pub(crate) sampled_sizes: Sizes,
@@ -96,6 +99,7 @@ impl Catalogue {
             blind: vec![Vec::new(); Payload::MAX_BITS + 1],
             common_sizes: Sizes::default(),
             specific_sizes: Sizes::default(),
+            usual_sizes: Sizes::default(),
             sampled_sizes: Sizes::default(),
             ue_hypotheses: UeHypotheses::new(cell, tdd, config),
         };
@@ -103,6 +107,7 @@ impl Catalogue {
         let (usual, rare): (Vec<_>, Vec<_>) =
             blind.iter().partition(|layout| initial_share(layout) > RARE);
         usual.iter().for_each(|layout| catalogue.add(layout, None, initial_share(layout)));
+        catalogue.usual_sizes = catalogue.specific_sizes;
         for (index, ue) in ues.iter().enumerate() {
             for layout in ue.pdcch_layouts() {
                 let is_blind = ue.config().c_rnti.is_none() && layout.space() != dci::Space::Common;
@@ -119,8 +124,17 @@ impl Catalogue {
         catalogue
     }
 
+    /// For the subframe at `time` of a cell that has some sizes `in_use`, and has `seen` others.
+    pub(crate) fn size_plan(&self, time: SubframeTime, in_use: Sizes, seen: Sizes) -> SizePlan {
+        let rest = self.all_sizes(time).without(in_use);
+        // The rarest sizes come only now and then anyway.
+        let optional = rest.without(seen).without(self.usual_sizes).without(self.sampled_sizes);
+        let (common, turn) = (self.common_sizes, time.index() + time.sfn());
+        SizePlan { in_use, common, due: rest.without(optional), optional, turn }
+    }
+
     /// The sizes to try in the subframe at `time` wherever power is left unexplained.
-    pub(crate) fn second_pass_sizes(&self, time: SubframeTime) -> Sizes {
+    fn all_sizes(&self, time: SubframeTime) -> Sizes {
         let is_due = |size: &usize| (time.index() + size).is_multiple_of(SAMPLING_INTERVAL);
         self.specific_sizes.with(self.sampled_sizes.iter().filter(is_due).collect())
     }
@@ -256,8 +270,7 @@ mod tests {
         assert_eq!(always.len(), blind.iter().count());
 
         let times = (0..SAMPLING_INTERVAL as i64).map(|index| SubframeTime::default().after(index));
-        let tried: Sizes =
-            times.flat_map(|time| catalogue.second_pass_sizes(time).iter()).collect();
+        let tried: Sizes = times.flat_map(|time| catalogue.all_sizes(time).iter()).collect();
         assert_eq!(tried, catalogue.specific_sizes.with(catalogue.sampled_sizes));
         assert_eq!(blind.without(tried), Sizes::default());
     }

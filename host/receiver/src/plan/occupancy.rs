@@ -3,6 +3,7 @@
 use goshawk_lte::AggregationLevel;
 use goshawk_lte::region::RES_PER_CCE;
 
+use super::catalogue::Sizes;
 use super::place::CceRun;
 use crate::front_end::CcePower;
 
@@ -59,6 +60,11 @@ impl Occupancy {
     /// The share of all CCEs that have power and are not among the `explained`.
     pub(crate) fn unexplained_share(&self, explained: u128) -> f32 {
         (self.loaded & !explained).count_ones() as f32 / self.snrs.len().max(1) as f32
+    }
+
+    /// Those of `sizes` that `place` can carry.
+    pub(super) fn fitting(&self, place: CceRun, sizes: Sizes) -> Sizes {
+        if sizes == Sizes::default() { sizes } else { sizes.up_to(self.most_bits(place)) }
     }
 
     /// The largest payload that `place` can carry, by the capacity of its REs.

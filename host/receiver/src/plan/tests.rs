@@ -42,23 +42,23 @@ fn a_20_mhz_cell_has_17_50_or_84_cces() {
     );
 }
 
-fn first_pass(occupancy: &Occupancy) -> Vec<(usize, usize, u8)> {
+type Tried = Vec<(usize, usize, u8)>;
+
+/// What `pass` plans in 84 CCEs, with 28 and 51 bits in use.
+fn tried(pass: impl FnOnce(&PdcchPlan, SizePlan, &mut Vec<goshawk_engine::Candidate>)) -> Tried {
     let (plan, mut candidates) = (cell_plan(""), Vec::new());
-    let (pdcch, in_use) = (subframe(&plan, 0, false, 3).pdcch, Sizes::from_iter([28, 51]));
-    pdcch.first_candidates(&plan.settings.catalogue, in_use, occupancy, &mut candidates);
+    let (in_use, common) = (Sizes::from_iter([28, 51]), plan.settings.catalogue.common_sizes);
+    let sizes = SizePlan { in_use, common, ..SizePlan::default() };
+    pass(&subframe(&plan, 0, false, 3).pdcch, sizes, &mut candidates);
     places(&candidates)
 }
 
-fn second_pass(pass: SecondPass, occupancy: &Occupancy) -> Vec<(usize, usize, u8)> {
-    let (plan, mut candidates) = (cell_plan(""), Vec::new());
-    let pdcch = subframe(&plan, 0, false, 3).pdcch;
-    pdcch.second_candidates(&plan.settings.catalogue, &pass, occupancy, &mut candidates);
-    places(&candidates)
+fn first_pass(occupancy: &Occupancy) -> Tried {
+    tried(|pdcch, sizes, out| pdcch.first_pass(&sizes, occupancy, out))
 }
 
-fn all_at_once(occupancy: &Occupancy) -> Vec<(usize, usize, u8)> {
-    let in_use = Sizes::from_iter([28, 51]);
-    second_pass(SecondPass { in_use, has_new_bits: true, ..SecondPass::default() }, occupancy)
+fn second_pass(bits: (&Occupancy, bool), explained: Explained) -> Tried {
+    tried(|pdcch, sizes, out| pdcch.second_pass(&sizes, bits, explained, out))
 }
 
 #[test]
@@ -77,36 +77,32 @@ fn the_first_pass_tries_the_sizes_in_use_at_the_levels_that_the_powers_suggest()
 
 #[test]
 fn the_second_pass_tries_level_1_where_nothing_or_little_is_explained() {
-    let (in_use, explained) = (Sizes::from_iter([28]), 0b1111 << 40);
-    let pass = SecondPass { in_use, explained, unsure: 1 << 42, ..SecondPass::default() };
-    let occupancy = occupancy(40..46, 100);
-    assert_eq!(second_pass(pass, &occupancy), [(42, 1, 28), (44, 1, 28), (45, 1, 28)]);
-    assert_eq!(second_pass(SecondPass { has_new_bits: true, ..pass }, &occupancy)[0], (44, 2, 28));
+    let (occupancy, explained) =
+        (occupancy(40..46, 100), Explained { cces: 0b1111 << 40, unsure: 1 << 42 });
+    let at_level_1 = [42, 44, 45].map(|cce| [(cce, 1, 28), (cce, 1, 51)]).concat();
+    assert_eq!(second_pass((&occupancy, false), explained), at_level_1);
+    assert_eq!(second_pass((&occupancy, true), explained)[..2], [(44, 2, 28), (44, 2, 51)]);
 }
 
 #[test]
 fn a_place_with_uneven_powers_is_left_to_the_second_pass() {
-    let snr = |cce| match cce {
-        40 => 100,
-        41 => 150,
-        _ => 0,
-    };
+    let snr = |cce| [100, 150].get(usize::wrapping_sub(cce, 40)).copied().unwrap_or(0);
     let power = |cce| CcePower {
         received: (1 + snr(cce)) * CcePower::NOISE,
         nominal: 100 * CcePower::NOISE,
     };
     let occupancy = Occupancy::of(&(0..84).map(power).collect::<Vec<_>>());
     assert!(first_pass(&occupancy).iter().all(|&(_, level, _)| level == 1));
-    let pass = SecondPass { in_use: Sizes::from_iter([28]), ..SecondPass::default() };
-    assert_eq!(second_pass(pass, &occupancy), [(40, 2, 28)]);
+    assert_eq!(second_pass((&occupancy, false), Explained::default()), [(40, 2, 28), (40, 2, 51)]);
 }
 
 #[test]
 fn a_size_beyond_the_capacity_of_a_place_is_not_tried_there() {
     // At 0 dB a CCE carries 36 bits.
-    let tried = all_at_once(&occupancy(7..8, 1));
-    assert!(
-        tried.contains(&(7, 1, 28)) && !tried.contains(&(7, 1, 51)) && !tried.contains(&(8, 1, 28))
+    let tried = second_pass((&occupancy(7..8, 1), true), Explained::default());
+    assert_eq!(
+        [(7, 1, 28), (7, 1, 51), (8, 1, 28)].map(|it| tried.contains(&it)),
+        [true, false, false]
     );
 }
 
@@ -114,23 +110,33 @@ fn a_size_beyond_the_capacity_of_a_place_is_not_tried_there() {
 fn noise_that_only_the_crs_meet_hides_no_place() {
     let power = |cce| CcePower { received: if cce == 7 { 220 } else { 20 }, nominal: 200 };
     let occupancy = Occupancy::of(&(0..84).map(power).collect::<Vec<_>>());
-    assert!(all_at_once(&occupancy).contains(&(7, 1, 51)));
+    assert!(second_pass((&occupancy, true), Explained::default()).contains(&(7, 1, 51)));
 }
 
 #[test]
-fn the_second_pass_tries_all_other_sizes_on_a_few_cces_and_takes_turns_on_many() {
-    let (due, optional, explained) = (Sizes::from_iter([50]), Sizes::from_iter(30..45), 0b11 << 40);
-    let second = |used, turn| {
-        let pass = SecondPass { due, optional, turn, explained, ..SecondPass::default() };
-        second_pass(pass, &occupancy(used, 100))
+fn the_third_pass_tries_all_other_sizes_on_a_few_cces_and_takes_turns_on_many() {
+    let (due, optional) = (Sizes::from_iter([50]), Sizes::from_iter(30..45));
+    let third = |used, turn| {
+        let (occupancy, explained) =
+            (occupancy(used, 100), Explained { cces: 0b11 << 40, unsure: 0 });
+        tried(|pdcch, sizes, out| {
+            pdcch.third_pass(&SizePlan { due, optional, turn, ..sizes }, &occupancy, explained, out)
+        })
     };
-    assert!(second(40..43, 7).into_iter().eq((30..45).chain([50]).map(|size| (42, 1, size))));
+    assert!(third(40..43, 7).into_iter().eq((30..45).chain([50]).map(|size| (42, 1, size))));
 
-    let sizes = |turn| second(0..84, turn).into_iter().map(|(.., size)| usize::from(size));
+    let sizes = |turn| third(0..84, turn).into_iter().map(|(.., size)| usize::from(size));
     assert!(
         (0..15).all(|turn| sizes(turn).count() < 2 * 157 && sizes(turn).any(|size| size == 50))
     );
     assert_eq!((0..15).flat_map(sizes).collect::<Sizes>(), optional.with(due));
+}
+
+#[test]
+fn the_usual_formats_are_due_in_every_subframe_though_the_cell_has_not_shown_them() {
+    let (plan, in_use) = (cell_plan(""), Sizes::from_iter([28]));
+    let sizes = plan.settings.catalogue.size_plan(SubframeTime::default(), in_use, in_use);
+    assert_eq!(Sizes::from_iter([39, 48, 51]).without(sizes.due), Sizes::default());
 }
 
 #[test]

@@ -260,7 +260,7 @@ impl<'a> Registry<'a> {
         mem::take(&mut self.resumed)
     }
 
-    /// Takes the findings of a cell's oldest subframe, after its second pass.
+    /// Takes the findings of a cell's oldest subframe, after its last pass.
     pub(crate) fn enter(&mut self, cell: CellId, header: Header, findings: &[Finding]) {
         if let Some(record) = self.record(cell) {
             record.in_engine[1].pop_front();

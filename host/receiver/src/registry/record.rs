@@ -75,7 +75,7 @@ pub(super) struct Record {
     pub(super) responses: VecDeque<(i64, RandomAccess)>,
     /// The count of the next subframe to demodulate.
     pub(super) next: i64,
-    /// Where the subframes begin that are in their first pass, and those in their second.
+    /// Where the subframes begin that are in their first pass, and those beyond it.
     pub(super) in_engine: [VecDeque<i64>; 2],
     /// Whether its subframes are demodulated a second time, once weaker cells can be cancelled.
     pub(super) has_second_round: bool,
