@@ -32,7 +32,8 @@ pub(super) fn samples_read(
 ) -> Option<Range<i64>> {
     let (model, count) = (&cell.model, subframe.count);
     let checks_for_mbsfn = cell.round == Round::First && model.may_end_early(count);
-    let (first, last) = match is_brief(cell, subframe) && !checks_for_mbsfn && !cell.measures_power {
+    let (first, last) = match is_brief(cell, subframe) && !checks_for_mbsfn && !cell.measures_power
+    {
         true => (0, longest_control_region(cell) as i32 - 1),
         false => model.reach(&symbols(cell, subframe)),
     };
