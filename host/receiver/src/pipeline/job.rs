@@ -125,7 +125,7 @@ impl Job {
 
     /// Whether the first pass has left enough unexplained to be worth a second demodulation.
     pub(super) fn wants_second_round(&self) -> bool {
-        self.occupancy.unexplained_share(self.explained.cces) > MOST_UNEXPLAINED
+        self.occupancy.unexplained_share(self.explained.cces()) > MOST_UNEXPLAINED
     }
 
     /// Plans the second pass, on the subframe as it was demodulated `again` if it was.
@@ -138,8 +138,8 @@ impl Job {
         if let Some((SubframePlan { kind, cfi, pdcch, .. }, control)) = again {
             let is_same_region = cfi == self.header.cfi && pdcch.cces() == self.header.cces;
             // A likely DCI proves the first reading of the PCFICH.
-            if is_same_region || (self.explained.cces == 0 && kind == self.header.kind) {
-                let explained = self.explained.cces;
+            if is_same_region || (self.explained.cces() == 0 && kind == self.header.kind) {
+                let explained = self.explained.cces();
                 self.findings.retain(|it| it.place.footprint.cces() & !explained == 0);
                 if !is_same_region {
                     self.header = Header { cfi, cces: pdcch.cces(), ..self.header };
@@ -151,7 +151,7 @@ impl Job {
         }
         self.candidates.clear();
         let bits = (&self.occupancy, has_new_bits);
-        self.pdcch.second_pass(&self.sizes, bits, self.explained, &mut self.candidates);
+        self.pdcch.second_pass(&self.sizes, bits, &self.explained, &mut self.candidates);
         self.stage = Stage::SecondPass;
         self.begin_pass();
     }
@@ -163,7 +163,7 @@ impl Job {
             self.pdcch.third_pass(
                 &self.sizes,
                 &self.occupancy,
-                self.explained,
+                &self.explained,
                 &mut self.candidates,
             );
             self.stage = Stage::ThirdPass;
@@ -324,16 +324,13 @@ impl Job {
     }
 
     fn note_likely_dcis(&mut self) {
-        let Explained { cces, unsure } = &mut self.explained;
         for finding in self.findings.iter().filter(|finding| finding.is_likely(&self.busy)) {
-            let Place { cce, level, footprint, .. } = finding.place;
-            if footprint.cces() != 0 && footprint.cces() & *cces == 0 {
+            let Place { cce, footprint, .. } = finding.place;
+            if footprint.cces() != 0 && footprint.cces() & self.explained.cces() == 0 {
                 if let Some(known) = &mut self.known_bits {
                     known.push(KnownBits { first_cce: cce, bits: finding.code_word() });
                 }
-                *unsure |=
-                    u128::from(level > AggregationLevel::L1 && finding.may_be_level_1) << cce;
-                *cces |= footprint.cces();
+                self.explained.add(finding.place, finding.payload.len(), finding.may_be_level_1);
             }
         }
     }

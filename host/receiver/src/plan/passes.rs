@@ -11,7 +11,7 @@ use super::catalogue::Sizes;
 use super::mapping::candidate;
 use super::occupancy::Occupancy;
 use super::pdcch::PdcchPlan;
-use super::place::CceRun;
+use super::place::{CceRun, Place};
 
 /// At most this many candidates in a subframe, or one a place, go to sizes that the cell has not
 /// shown. That is all of them unless filler or interference leaves power on many CCEs.
@@ -31,13 +31,39 @@ pub(crate) struct SizePlan {
     pub(crate) turn: usize,
 }
 
-/// What the passes so far have found, as bits.
-#[derive(Clone, Copy, Default)]
+/// The likely DCIs that the passes so far have found.
+#[derive(Clone, Default)]
 pub(crate) struct Explained {
-    /// The CCEs of the likely DCIs.
-    pub(crate) cces: u128,
-    /// The first CCEs of those that may be at level 1, with empty CCEs after them.
-    pub(crate) unsure: u128,
+    /// Their CCEs, as bits.
+    cces: u128,
+    /// Their first CCEs, and of those the ones that may be at level 1 with empty CCEs after them.
+    firsts: u128,
+    unsure: u128,
+    /// The first CCE and the size of each.
+    sizes: Vec<(u8, u8)>,
+}
+
+impl Explained {
+    pub(crate) fn cces(&self) -> u128 {
+        self.cces
+    }
+
+    pub(crate) fn add(&mut self, place: Place, size: usize, may_be_level_1: bool) {
+        self.cces |= place.footprint.cces();
+        self.firsts |= 1 << place.cce;
+        self.unsure |=
+            u128::from(place.level > AggregationLevel::L1 && may_be_level_1) << place.cce;
+        self.sizes.push((place.cce as u8, size as u8));
+    }
+
+    /// The size of the DCI with which `place` begins, if that may go on over the rest of it. The
+    /// start of a code word decodes at every lower level.
+    fn continued_on(&self, place: CceRun) -> Option<usize> {
+        let is_open = place.bits_of(self.firsts) == 1 && place.meets(!self.cces);
+        let found =
+            is_open.then(|| self.sizes.iter().find(|it| usize::from(it.0) == place.first()));
+        found.flatten().map(|it| it.1.into())
+    }
 }
 
 impl PdcchPlan {
@@ -57,17 +83,24 @@ impl PdcchPlan {
         }
     }
 
-    /// The sizes in use at the other places, or all of the first pass too if it `has_new_bits`.
+    /// The sizes in use at the other places, or all of the first pass too if it `has_new_bits`; and
+    /// what was found, at the higher levels that were passed over.
     pub(crate) fn second_pass(
         &self,
         sizes: &SizePlan,
         (occupancy, has_new_bits): (&Occupancy, bool),
-        explained: Explained,
+        explained: &Explained,
         out: &mut Vec<Candidate>,
     ) {
         for (place, expected) in self.places() {
             let is_unsure = place.level == AggregationLevel::L1 && place.meets(explained.unsure);
             if place.meets(explained.cces) && !is_unsure {
+                if let Some(size) = explained
+                    .continued_on(place)
+                    .filter(|_| has_new_bits || !occupancy.suggests(place))
+                {
+                    push(place, occupancy.fitting(place, Sizes::from_iter([size])), out);
+                }
                 continue;
             }
             let common = self.common_at(place, sizes);
@@ -92,7 +125,7 @@ impl PdcchPlan {
         &self,
         &SizePlan { due, optional, turn, .. }: &SizePlan,
         occupancy: &Occupancy,
-        explained: Explained,
+        explained: &Explained,
         out: &mut Vec<Candidate>,
     ) {
         let is_open = |&(place, _): &(CceRun, Sizes)| {

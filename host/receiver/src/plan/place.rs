@@ -41,7 +41,12 @@ impl CceRun {
 
     /// Whether it has one of `cces`, which are bits.
     pub(super) fn meets(self, cces: u128) -> bool {
-        (cces >> self.first) as u32 & ((1 << self.level.cces()) - 1) != 0
+        self.bits_of(cces) != 0
+    }
+
+    /// Its own of `cces`, from bit 0 on.
+    pub(super) fn bits_of(self, cces: u128) -> u32 {
+        (cces >> self.first) as u32 & ((1 << self.level.cces()) - 1)
     }
 }
 

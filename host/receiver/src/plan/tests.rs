@@ -1,7 +1,9 @@
 //! The planner by itself: settings and CCE powers in, candidates out.
 
 use goshawk_lte::pcfich::Cfi;
-use goshawk_lte::{BITS_PER_CCE, Bandwidth, Cell, Pci, Ports, SubframeKind, SubframeTime};
+use goshawk_lte::{
+    AggregationLevel, BITS_PER_CCE, Bandwidth, Cell, Pci, Ports, SubframeKind, SubframeTime,
+};
 
 use super::*;
 use crate::Config;
@@ -57,8 +59,18 @@ fn first_pass(occupancy: &Occupancy) -> Tried {
     tried(|pdcch, sizes, out| pdcch.first_pass(&sizes, occupancy, out))
 }
 
-fn second_pass(bits: (&Occupancy, bool), explained: Explained) -> Tried {
-    tried(|pdcch, sizes, out| pdcch.second_pass(&sizes, bits, explained, out))
+/// DCIs of 28 bits, each by its first CCE, its level and whether it may be at level 1.
+fn explained(dcis: &[(usize, usize, bool)]) -> Explained {
+    let mut explained = Explained::default();
+    for &(cce, cces, may_be_level_1) in dcis {
+        let place = Place::on_pdcch(cce, AggregationLevel::new(cces).unwrap());
+        explained.add(place, 28, may_be_level_1);
+    }
+    explained
+}
+
+fn second_pass(bits: (&Occupancy, bool), dcis: &[(usize, usize, bool)]) -> Tried {
+    tried(|pdcch, sizes, out| pdcch.second_pass(&sizes, bits, &explained(dcis), out))
 }
 
 #[test]
@@ -77,8 +89,7 @@ fn the_first_pass_tries_the_sizes_in_use_at_the_levels_that_the_powers_suggest()
 
 #[test]
 fn the_second_pass_tries_level_1_where_nothing_or_little_is_explained() {
-    let (occupancy, explained) =
-        (occupancy(40..46, 100), Explained { cces: 0b1111 << 40, unsure: 1 << 42 });
+    let (occupancy, explained) = (occupancy(40..46, 100), &[(40, 2, false), (42, 2, true)]);
     let at_level_1 = [42, 44, 45].map(|cce| [(cce, 1, 28), (cce, 1, 51)]).concat();
     assert_eq!(second_pass((&occupancy, false), explained), at_level_1);
     assert_eq!(second_pass((&occupancy, true), explained)[..2], [(44, 2, 28), (44, 2, 51)]);
@@ -93,13 +104,16 @@ fn a_place_with_uneven_powers_is_left_to_the_second_pass() {
     };
     let occupancy = Occupancy::of(&(0..84).map(power).collect::<Vec<_>>());
     assert!(first_pass(&occupancy).iter().all(|&(_, level, _)| level == 1));
-    assert_eq!(second_pass((&occupancy, false), Explained::default()), [(40, 2, 28), (40, 2, 51)]);
+    assert_eq!(second_pass((&occupancy, false), &[]), [(40, 2, 28), (40, 2, 51)]);
+    // Its first half alone decodes, but would be read in the search space of another level.
+    assert_eq!(second_pass((&occupancy, false), &[(40, 1, false)]), [(40, 2, 28)]);
+    assert_eq!(second_pass((&occupancy, false), &[(40, 1, false), (41, 1, false)]), []);
 }
 
 #[test]
 fn a_size_beyond_the_capacity_of_a_place_is_not_tried_there() {
     // At 0 dB a CCE carries 36 bits.
-    let tried = second_pass((&occupancy(7..8, 1), true), Explained::default());
+    let tried = second_pass((&occupancy(7..8, 1), true), &[]);
     assert_eq!(
         [(7, 1, 28), (7, 1, 51), (8, 1, 28)].map(|it| tried.contains(&it)),
         [true, false, false]
@@ -110,15 +124,14 @@ fn a_size_beyond_the_capacity_of_a_place_is_not_tried_there() {
 fn noise_that_only_the_crs_meet_hides_no_place() {
     let power = |cce| CcePower { received: if cce == 7 { 220 } else { 20 }, nominal: 200 };
     let occupancy = Occupancy::of(&(0..84).map(power).collect::<Vec<_>>());
-    assert!(second_pass((&occupancy, true), Explained::default()).contains(&(7, 1, 51)));
+    assert!(second_pass((&occupancy, true), &[]).contains(&(7, 1, 51)));
 }
 
 #[test]
 fn the_third_pass_tries_all_other_sizes_on_a_few_cces_and_takes_turns_on_many() {
     let (due, optional) = (Sizes::from_iter([50]), Sizes::from_iter(30..45));
     let third = |used, turn| {
-        let (occupancy, explained) =
-            (occupancy(used, 100), Explained { cces: 0b11 << 40, unsure: 0 });
+        let (occupancy, explained) = (occupancy(used, 100), &explained(&[(40, 2, false)]));
         tried(|pdcch, sizes, out| {
             pdcch.third_pass(&SizePlan { due, optional, turn, ..sizes }, &occupancy, explained, out)
         })
