@@ -39,8 +39,8 @@ pub(crate) struct Explained {
     /// Their first CCEs, and of those the ones that may be at level 1 with empty CCEs after them.
     firsts: u128,
     unsure: u128,
-    /// The first CCE and the size of each.
-    sizes: Vec<(u8, u8)>,
+    /// The place and the size of each.
+    dcis: Vec<(CceRun, u8)>,
 }
 
 impl Explained {
@@ -53,16 +53,15 @@ impl Explained {
         self.firsts |= 1 << place.cce;
         self.unsure |=
             u128::from(place.level > AggregationLevel::L1 && may_be_level_1) << place.cce;
-        self.sizes.push((place.cce as u8, size as u8));
+        self.dcis.push((CceRun::new(place.cce, place.level), size as u8));
     }
 
-    /// The size of the DCI with which `place` begins, if that may go on over the rest of it. The
-    /// start of a code word decodes at every lower level.
-    fn continued_on(&self, place: CceRun) -> Option<usize> {
-        let is_open = place.bits_of(self.firsts) == 1 && place.meets(!self.cces);
-        let found =
-            is_open.then(|| self.sizes.iter().find(|it| usize::from(it.0) == place.first()));
-        found.flatten().map(|it| it.1.into())
+    /// The size of the DCI with which `place` begins, if that may as well be at its level: the start
+    /// of a code word decodes at any.
+    fn rival_of(&self, place: CceRun) -> Option<usize> {
+        (place.level > AggregationLevel::L1 && place.bits_of(self.firsts) == 1).then_some(())?;
+        let &(found, size) = self.dcis.iter().find(|it| it.0.first() == place.first())?;
+        (found.level != place.level).then_some(size.into())
     }
 }
 
@@ -84,7 +83,7 @@ impl PdcchPlan {
     }
 
     /// The sizes in use at the other places, or all of the first pass too if it `has_new_bits`; and
-    /// what was found, at the higher levels that were passed over.
+    /// what was found, at the levels that were passed over.
     pub(crate) fn second_pass(
         &self,
         sizes: &SizePlan,
@@ -95,9 +94,8 @@ impl PdcchPlan {
         for (place, expected) in self.places() {
             let is_unsure = place.level == AggregationLevel::L1 && place.meets(explained.unsure);
             if place.meets(explained.cces) && !is_unsure {
-                if let Some(size) = explained
-                    .continued_on(place)
-                    .filter(|_| has_new_bits || !occupancy.suggests(place))
+                if let Some(size) =
+                    explained.rival_of(place).filter(|_| has_new_bits || !occupancy.suggests(place))
                 {
                     push(place, occupancy.fitting(place, Sizes::from_iter([size])), out);
                 }

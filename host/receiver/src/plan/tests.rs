@@ -108,6 +108,7 @@ fn a_place_with_uneven_powers_is_left_to_the_second_pass() {
     // Its first half alone decodes, but would be read in the search space of another level.
     assert_eq!(second_pass((&occupancy, false), &[(40, 1, false)]), [(40, 2, 28)]);
     assert_eq!(second_pass((&occupancy, false), &[(40, 1, false), (41, 1, false)]), []);
+    assert_eq!(second_pass((&occupancy, false), &[(40, 4, false)]), [(40, 2, 28)]);
 }
 
 #[test]

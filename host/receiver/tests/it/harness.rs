@@ -60,6 +60,7 @@ pub(crate) struct Reported {
     pub(crate) layout: Layout,
     pub(crate) grant: Option<Grant>,
     pub(crate) confidence: f32,
+    layout_probability: f32,
     cfi: Cfi,
     place: (usize, AggregationLevel),
 }
@@ -148,6 +149,7 @@ impl Run {
                     layout: dci.layout.clone(),
                     grant: dci.grant,
                     confidence: dci.confidence,
+                    layout_probability: dci.layout_probability,
                     cfi: subframe.cfi,
                     place: (dci.cce, dci.level),
                 }));
@@ -208,8 +210,10 @@ impl Run {
             );
             assert!(
                 dci.is_ambiguous || got.layout.format() == dci.format,
-                "{dci:?} as {}",
-                got.layout.format()
+                "{dci:?} as {} at {:?}, with a probability of {}",
+                got.layout.format(),
+                got.place,
+                got.layout_probability
             );
             found += 1;
             misplaced += usize::from(got.place != (dci.cce, dci.level));
