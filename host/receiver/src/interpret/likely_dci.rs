@@ -28,7 +28,7 @@ pub(crate) struct LikelyDci {
 #[derive(Clone, Copy, Debug)]
 pub(super) struct SearchSpaces {
     pub(super) is_common: bool,
-    /// The lowest carrier indicator whose UE-specific candidates include its place.
+    /// The lowest carrier indicator whose UE-specific candidates include its place, or may.
     pub(super) carrier: Option<usize>,
 }
 
@@ -39,18 +39,25 @@ impl LikelyDci {
 
     pub(super) fn search_spaces(&self, subframe: ControlSubframe) -> SearchSpaces {
         let Self { rnti, cce, level, .. } = *self;
-        let index = search_space::ue_specific_index(
-            rnti,
-            subframe.time.subframe(),
-            cce,
-            level,
-            subframe.cces,
-        );
-        SearchSpaces {
-            is_common: search_space::is_common(cce, level, subframe.cces),
-            carrier: index
-                .and_then(|index| index.checked_div(search_space::ue_specific_count(level))),
-        }
+        let carrier_at = |level: AggregationLevel| {
+            let (number, cces) = (subframe.time.subframe(), subframe.cces);
+            let index = search_space::ue_specific_index(rnti, number, cce, level, cces)?;
+            index.checked_div(search_space::ue_specific_count(level))
+        };
+        let is_common = search_space::is_common(cce, level, subframe.cces);
+        // Interference on half of a DCI, or beside it, can make the next level fit better. That
+        // is likelier than a carrier indicator, and so no proof of one.
+        let beside =
+            [level.cces() / 2, 2 * level.cces()].into_iter().filter_map(AggregationLevel::new);
+        let may_be_own = || {
+            !is_common
+                && beside
+                    .filter(|it| cce.is_multiple_of(it.cces()))
+                    .any(|it| carrier_at(it) == Some(0))
+        };
+        let carrier =
+            carrier_at(level).map(|lowest| if lowest > 0 && may_be_own() { 0 } else { lowest });
+        SearchSpaces { is_common, carrier }
     }
 }
 
@@ -62,4 +69,41 @@ pub(super) fn subframes_between(earlier: SubframeTime, later: SubframeTime) -> u
 /// Whether it is the RNTI of a broadcast or of a random-access response, which have one layout.
 pub(super) fn is_shared(rnti: Rnti, duplex: Duplex) -> bool {
     !rnti.is_assignable() || rnti.is_random_access(duplex)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_first_half_of_a_ue_s_own_candidate_proves_no_carrier_indicator() {
+        let subframe = ControlSubframe {
+            time: SubframeTime::default(),
+            kind: SubframeKind::Downlink,
+            cces: 84,
+        };
+        let index = |rnti, level| search_space::ue_specific_index(rnti, 0, 28, level, 84);
+        let carrier = |rnti| {
+            let dci = LikelyDci {
+                rnti,
+                payload: Payload::default(),
+                cce: 28,
+                level: AggregationLevel::L2,
+            };
+            dci.search_spaces(subframe).carrier
+        };
+        let is_own =
+            |rnti, level| index(rnti, level) < Some(search_space::ue_specific_count(level));
+        let elsewhere = |&rnti: &Rnti| {
+            [AggregationLevel::L1, AggregationLevel::L2]
+                .iter()
+                .all(|&it| index(rnti, it) >= Some(6))
+        };
+        let rntis = (100..2000).filter_map(Rnti::new).filter(elsewhere);
+        let (own, others): (Vec<_>, Vec<_>) = rntis
+            .filter(|&it| index(it, AggregationLevel::L4).is_some())
+            .partition(|&it| is_own(it, AggregationLevel::L4));
+        assert!(own.len() > 20 && own.into_iter().all(|it| carrier(it) == Some(0)));
+        assert!(others.len() > 20 && others.into_iter().all(|it| carrier(it) > Some(0)));
+    }
 }

@@ -56,12 +56,12 @@ impl Explained {
         self.dcis.push((CceRun::new(place.cce, place.level), size as u8));
     }
 
-    /// The size of the DCI with which `place` begins, if that may as well be at its level: the start
-    /// of a code word decodes at any.
-    fn rival_of(&self, place: CceRun) -> Option<usize> {
+    /// The level and the size of the DCI with which `place` begins, if that may as well be at the
+    /// level of `place`: the start of a code word decodes at any.
+    fn rival_of(&self, place: CceRun) -> Option<(AggregationLevel, Sizes)> {
         (place.level > AggregationLevel::L1 && place.bits_of(self.firsts) == 1).then_some(())?;
         let &(found, size) = self.dcis.iter().find(|it| it.0.first() == place.first())?;
-        (found.level != place.level).then_some(size.into())
+        (found.level != place.level).then(|| (found.level, Sizes::from_iter([size.into()])))
     }
 }
 
@@ -94,10 +94,12 @@ impl PdcchPlan {
         for (place, expected) in self.places() {
             let is_unsure = place.level == AggregationLevel::L1 && place.meets(explained.unsure);
             if place.meets(explained.cces) && !is_unsure {
-                if let Some(size) =
-                    explained.rival_of(place).filter(|_| has_new_bits || !occupancy.suggests(place))
-                {
-                    push(place, occupancy.fitting(place, Sizes::from_iter([size])), out);
+                if let Some((level, size)) = explained.rival_of(place) {
+                    let fitting = occupancy.fitting(place, size);
+                    let was_tried = !has_new_bits && occupancy.suggests(place);
+                    // That it has decoded at all speaks against the estimate of a part's capacity.
+                    let due = if place.level < level { size } else { fitting };
+                    push(place, if was_tried { due.without(fitting) } else { due }, out);
                 }
                 continue;
             }

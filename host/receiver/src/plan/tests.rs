@@ -119,6 +119,9 @@ fn a_size_beyond_the_capacity_of_a_place_is_not_tried_there() {
         [(7, 1, 28), (7, 1, 51), (8, 1, 28)].map(|it| tried.contains(&it)),
         [true, false, false]
     );
+    // Unless it has decoded at a higher level.
+    let tried = second_pass((&occupancy(0..0, 8), false), &[(40, 4, false)]);
+    assert_eq!(tried, [(40, 2, 28)]);
 }
 
 #[test]
