@@ -1,7 +1,10 @@
 //! The work that an engine is given, as plain integer arrays.
 
+use std::any::Any;
 use std::collections::HashMap;
 use std::ops::{Range, RangeInclusive};
+use std::panic::AssertUnwindSafe;
+use std::sync::Arc;
 
 use bytemuck::{Pod, Zeroable};
 use goshawk_lte::Ports;
@@ -51,6 +54,29 @@ impl GridShape {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct GridId(pub(crate) u32);
 
+/// Elements that a front end has left on a GPU. They stay there while this lives.
+#[derive(Debug)]
+pub struct DeviceGrid {
+    /// Nothing changes it, so a panic cannot leave it half changed.
+    pub(crate) buffer: AssertUnwindSafe<Arc<dyn Any + Send + Sync>>,
+    pub(crate) first_element: usize,
+}
+
+impl DeviceGrid {
+    /// Those that lie so many `elements` further on.
+    #[must_use]
+    pub fn after(&self, elements: usize) -> Self {
+        let buffer = AssertUnwindSafe(Arc::clone(&self.buffer));
+        Self { buffer, first_element: self.first_element + elements }
+    }
+}
+
+impl Clone for DeviceGrid {
+    fn clone(&self) -> Self {
+        self.after(0)
+    }
+}
+
 /// A [`GridShape`] and its place in [`Batch::elements`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Pod, Zeroable)]
 #[repr(C)]
@@ -62,6 +88,14 @@ pub(crate) struct Grid {
 }
 
 impl Grid {
+    /// In `first_element`, marks an index into [`Batch::device_grids`].
+    const ON_DEVICE: u32 = 1 << 31;
+
+    /// Its index in [`Batch::device_grids`], if it is there.
+    pub(crate) fn on_device(self) -> Option<usize> {
+        self.first_element.checked_sub(Self::ON_DEVICE).map(|index| index as usize)
+    }
+
     pub(crate) fn shape(self) -> GridShape {
         GridShape {
             res: self.res as usize,
@@ -142,6 +176,8 @@ impl Candidate {
 pub struct Batch {
     pub(crate) elements: Vec<Iq>,
     pub(crate) grids: Vec<Grid>,
+    /// Each with its elements among those of all.
+    pub(crate) device_grids: Vec<(DeviceGrid, Range<usize>)>,
     pub(crate) maps: Vec<ReMap>,
     /// The soft bits of the given runs, each padded with zeros to a multiple of four.
     pub(crate) given: Vec<i8>,
@@ -156,6 +192,7 @@ impl Batch {
     pub fn clear(&mut self) {
         self.elements.clear();
         self.grids.clear();
+        self.device_grids.clear();
         self.maps.clear();
         self.given.clear();
         self.runs.clear();
@@ -170,22 +207,24 @@ impl Batch {
 
     /// Adds a grid, whose `elements` are laid out as [`GridShape`] describes.
     pub fn push_grid(&mut self, shape: GridShape, elements: &[Iq]) -> Result<GridId, BatchError> {
-        check("a grid's RE count", shape.res, 1..=MAX_RES)?;
-        check("a grid's antenna count", shape.antennas, 1..=4)?;
-        check("a grid's element count", elements.len(), shape.elements()..=shape.elements())?;
-        check(
-            "the batch's element count",
-            self.elements.len() + elements.len(),
-            0..=MAX_ARRAY_LEN,
-        )?;
-        self.grids.push(Grid {
-            first_element: self.elements.len() as u32,
-            res: shape.res as u32,
-            antennas: shape.antennas as u32,
-            ports: shape.ports.count() as u32,
-        });
+        let first = self.elements.len();
+        let id = self.push_shape(shape, first as u32, elements.len(), first)?;
         self.elements.extend_from_slice(elements);
-        Ok(GridId(self.grids.len() as u32 - 1))
+        Ok(id)
+    }
+
+    /// Adds a grid with an even number of REs, for the engine whose GPU holds it and no other.
+    #[doc(hidden)]
+    pub fn push_device_grid(
+        &mut self,
+        shape: GridShape,
+        grid: DeviceGrid,
+    ) -> Result<GridId, BatchError> {
+        check_even("the RE count of a grid on a device", shape.res)?;
+        let (index, first) = (self.device_grids.len() as u32, self.device_elements());
+        let id = self.push_shape(shape, Grid::ON_DEVICE | index, shape.elements(), first)?;
+        self.device_grids.push((grid, first..first + shape.elements()));
+        Ok(id)
     }
 
     /// Starts a run that the engine demodulates from `grid`, two soft bits for each entry of
@@ -252,6 +291,32 @@ impl Batch {
     /// The soft bits that the caller supplied for a given run.
     pub(crate) fn given_soft_bits(&self, run: Run) -> &[i8] {
         &self.given[span(run.source, run.len)]
+    }
+
+    /// The elements of all grids that are on a device.
+    pub(crate) fn device_elements(&self) -> usize {
+        self.device_grids.last().map_or(0, |(_, elements)| elements.end)
+    }
+
+    /// For a grid of `len` elements, which follow `before` others.
+    fn push_shape(
+        &mut self,
+        shape: GridShape,
+        first_element: u32,
+        len: usize,
+        before: usize,
+    ) -> Result<GridId, BatchError> {
+        check("a grid's RE count", shape.res, 1..=MAX_RES)?;
+        check("a grid's antenna count", shape.antennas, 1..=4)?;
+        check("a grid's element count", len, shape.elements()..=shape.elements())?;
+        check("the batch's element count", before + len, 0..=MAX_ARRAY_LEN)?;
+        self.grids.push(Grid {
+            first_element,
+            res: shape.res as u32,
+            antennas: shape.antennas as u32,
+            ports: shape.ports.count() as u32,
+        });
+        Ok(GridId(self.grids.len() as u32 - 1))
     }
 
     fn check_room(&self, soft_bits: usize) -> Result<(), BatchError> {

@@ -37,6 +37,13 @@ pub trait Engine: Send {
     fn profile(&self) -> Option<Profile> {
         None
     }
+
+    /// The GPU whose [`DeviceGrid`](crate::DeviceGrid)s this engine takes.
+    #[cfg(feature = "gpu")]
+    #[doc(hidden)]
+    fn gpu(&self) -> Option<crate::compute::Gpu> {
+        None
+    }
 }
 
 /// A kind of engine.

@@ -41,12 +41,17 @@ mod profile;
 mod split;
 mod verdict;
 
+#[doc(hidden)]
+pub use batch::DeviceGrid;
 pub use batch::{Batch, Candidate, GridId, GridShape, Iq};
 pub use cpu::InstructionSet;
 #[doc(hidden)]
 pub use cpu::{Stage, StageRunner};
 pub use engine::{Backend, Engine, EngineOptions, GpuKernel};
 pub use error::{BatchError, EngineError};
+#[cfg(feature = "gpu")]
+#[doc(hidden)]
+pub use gpu::compute;
 pub use map::{MapEntry, ReMap};
 pub use profile::Profile;
 pub use verdict::{Decoded, Verdict};

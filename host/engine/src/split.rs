@@ -21,7 +21,7 @@ pub(crate) struct Extent {
 impl Extent {
     pub(crate) fn of(batch: &Batch) -> Self {
         Self {
-            elements: batch.elements.len(),
+            elements: batch.elements.len() + batch.device_elements(),
             map_entries: batch.maps.iter().map(|map| map.entries().len()).sum(),
             soft_bits: batch.soft_len(),
             runs: batch.runs.len(),
@@ -148,9 +148,12 @@ impl Batch {
             return self.push_soft_bits(other.given_soft_bits(run));
         }
         let grid = other.grids[run.grid as usize];
-        let copy = match grids.get(&run.grid) {
-            Some(&copy) => copy,
-            None => self.push_grid(grid.shape(), &other.elements[grid.elements()])?,
+        let copy = match (grids.get(&run.grid), grid.on_device()) {
+            (Some(&copy), _) => copy,
+            (None, Some(index)) => {
+                self.push_device_grid(grid.shape(), other.device_grids[index].0.clone())?
+            }
+            (None, None) => self.push_grid(grid.shape(), &other.elements[grid.elements()])?,
         };
         grids.insert(run.grid, copy);
         self.push_mapped_run(copy, &other.maps[run.source as usize], run.shift as u8)

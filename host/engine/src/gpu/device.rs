@@ -26,6 +26,7 @@ const SOFTWARE_TIME_OUT: Duration = Duration::from_secs(600);
 const SUBMISSION: &str = "a submission";
 
 /// A device at WebGPU's default limits, and its queue.
+#[derive(Clone)]
 pub(super) struct Device {
     pub(super) wgpu: wgpu::Device,
     pub(super) queue: wgpu::Queue,

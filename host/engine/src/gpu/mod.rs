@@ -3,6 +3,7 @@
 mod adapter;
 mod auto;
 mod calibrate;
+pub mod compute;
 mod device;
 mod packing;
 mod pipelines;
@@ -210,6 +211,10 @@ impl Engine for GpuEngine {
 
     fn profile(&self) -> Option<Profile> {
         self.profile.clone()
+    }
+
+    fn gpu(&self) -> Option<compute::Gpu> {
+        Some(compute::Gpu(self.device.clone()))
     }
 }
 

@@ -1,12 +1,14 @@
 //! Lays a batch out as the shaders read it. Its large arrays go up unchanged.
 
+use std::ops::Range;
+
 use bytemuck::{Pod, Zeroable, cast_slice};
 use goshawk_lte::coding::CRC_BITS;
 
 use super::resident::{Placement, Resident};
 use crate::arithmetic::{MAX_CANDIDATE_LEN, MAX_PAYLOAD_BITS};
-use crate::batch::Run;
-use crate::{Batch, Candidate};
+use crate::batch::{Grid, Run};
+use crate::{Batch, Candidate, DeviceGrid, Iq};
 
 /// The bytes at the start of the results that hold the receipt and the timestamps.
 pub(super) const RESULT_HEADER: usize = 512;
@@ -55,6 +57,8 @@ pub(super) struct Packed<'a> {
     pub(super) arrays: [(usize, &'a [u8]); 5],
     /// The bytes of the job and the arrays.
     pub(super) len: usize,
+    /// The grids that are on the device already, and are copied there to follow the arrays.
+    pub(super) device_grids: &'a [(DeviceGrid, Range<usize>)],
     pub(super) maps: &'a Placement,
     pub(super) resident: &'a wgpu::Buffer,
     pub(super) returned_soft_bits: usize,
@@ -76,19 +80,22 @@ impl Packer {
         resident: &'a mut Resident,
     ) -> Packed<'a> {
         resident.place(&batch.maps, &mut self.maps);
-        self.runs.clear();
-        self.runs.extend(batch.runs.iter().map(|&run| pack_run(run, batch, &self.maps.places)));
         let longest_payload = sort_by_size(&batch.candidates, &mut self.order);
-        self.serial = self.serial.wrapping_add(1);
-
-        let mut len = size_of::<Job>();
-        let arrays: [&[u8]; 5] = [
-            cast_slice(&self.runs),
+        let from_elements: [&[u8]; 4] = [
             cast_slice(&batch.elements),
             cast_slice(&batch.given),
             cast_slice(&batch.candidates),
             cast_slice(&self.order),
         ];
+        let bytes: usize = from_elements.iter().map(|it| it.len().next_multiple_of(4)).sum();
+        let pack = |&run| pack_run(run, batch, &self.maps.places, bytes / size_of::<Iq>());
+        self.runs.clear();
+        self.runs.extend(batch.runs.iter().map(pack));
+        self.serial = self.serial.wrapping_add(1);
+
+        let mut len = size_of::<Job>();
+        let [elements, given, candidates, order] = from_elements;
+        let arrays = [cast_slice(&self.runs), elements, given, candidates, order];
         let arrays = arrays.map(|array| {
             let start = len;
             len += array.len().next_multiple_of(4);
@@ -109,6 +116,7 @@ impl Packer {
             job,
             arrays,
             len,
+            device_grids: &batch.device_grids,
             maps: &self.maps,
             resident: &resident.buffer,
             returned_soft_bits,
@@ -116,11 +124,15 @@ impl Packer {
     }
 }
 
-fn pack_run(run: Run, batch: &Batch, map_places: &[u32]) -> PackedRun {
+/// The grids from the device begin at `first_copied`, counted like the elements.
+fn pack_run(run: Run, batch: &Batch, map_places: &[u32], first_copied: usize) -> PackedRun {
     let (source, grid) = if run.is_given() {
         (run.source / 4, [0; 4])
     } else {
-        (map_places[run.source as usize], bytemuck::cast(batch.grids[run.grid as usize]))
+        let grid = batch.grids[run.grid as usize];
+        let copied = |index: usize| (first_copied + batch.device_grids[index].1.start) as u32;
+        let first_element = grid.on_device().map_or(grid.first_element, copied);
+        (map_places[run.source as usize], bytemuck::cast(Grid { first_element, ..grid }))
     };
     PackedRun { first_soft: run.first_soft, len: run.len, source, shift: run.shift, grid }
 }

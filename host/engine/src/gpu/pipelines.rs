@@ -100,7 +100,7 @@ impl Pipelines {
     }
 }
 
-fn compile(
+pub(super) fn compile(
     device: &wgpu::Device,
     layout: &wgpu::PipelineLayout,
     shader: Shader,

@@ -1,6 +1,7 @@
 //! The buffers of one submission, which later ones use again.
 
 use std::array;
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use bytemuck::{Pod, Zeroable, bytes_of, cast_slice, pod_read_unaligned};
@@ -11,7 +12,7 @@ use super::device::{Device, Submission};
 use super::packing::{Job, Packed, RESULT_HEADER};
 use super::pipelines::{Pipelines, STAGE_NAMES, Stage};
 use crate::arithmetic::MAX_WRAP;
-use crate::{Decoded, EngineError, Profile, Verdict};
+use crate::{Decoded, EngineError, Iq, Profile, Verdict};
 
 /// The bytes of `Reported` in `common.wgsl`, with a word for the candidate after the last.
 const REPORTED_BYTES: u64 = (4 * MAX_CANDIDATES / TALLY_GROUP + MAX_CANDIDATES / 8 + 4) as u64;
@@ -41,8 +42,9 @@ impl Sizes {
         let verdicts = candidates * size_of::<Verdict>();
         let rows = job.rows as usize;
         let survivors = 2 * (rows + MAX_WRAP) * candidates.min(MAX_VITERBI_INVOCATIONS);
+        let copied = packed.device_grids.last().map_or(0, |it| it.1.end * size_of::<Iq>());
         let sizes = [
-            packed.len + size_of_val(&packed.maps.missing[..]),
+            packed.len + size_of_val(&packed.maps.missing[..]).max(copied),
             // The shaders read up to two words past the last soft bit.
             4 * (job.soft_words as usize + 2),
             4 * (rows * candidates + survivors),
@@ -187,6 +189,27 @@ impl Slot {
         copy(encoder, (&self.upload, 0), (&self.batch, 0), packed.len);
         copy(encoder, (&self.upload, packed.len), resident, size_of_val(&maps.missing[..]));
         encoder.clear_buffer(&self.reported, 0, None);
+        self.record_device_grids(encoder, packed);
+    }
+
+    /// Grids that adjoin take one copy.
+    fn record_device_grids(&self, encoder: &mut CommandEncoder, packed: &Packed) {
+        let bytes = |elements: usize| elements * size_of::<Iq>();
+        let runs = packed.device_grids.chunk_by(|(grid, elements), (next, _)| {
+            Arc::ptr_eq(&grid.buffer, &next.buffer)
+                && grid.first_element + elements.len() == next.first_element
+        });
+        for run in runs {
+            let ((grid, first), (_, last)) = (&run[0], &run[run.len() - 1]);
+            let source = grid.buffer.downcast_ref().expect("only a workspace makes device grids");
+            let target = (&self.batch, packed.len + bytes(first.start));
+            copy(
+                encoder,
+                (source, bytes(grid.first_element)),
+                target,
+                bytes(last.end - first.start),
+            );
+        }
     }
 
     /// Records `stages`. If they are timed, each is a pass of its own; else they share one.
