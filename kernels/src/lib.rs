@@ -1,7 +1,9 @@
-//! The WGSL compute shaders of goshawk's GPU engine.
+//! The WGSL compute shaders of goshawk's GPU engine and front end.
 //!
-//! This crate serves `goshawk-engine` alone, and its contents may change with any release.
+//! This crate serves `goshawk-engine` and `goshawk-receiver` alone, and its contents may change with any release.
 #![doc(hidden)]
+
+pub mod front_end;
 
 /// Invocations in a workgroup, and candidates in a tile of the trellis buffer.
 pub const WORKGROUP_SIZE: usize = 64;
@@ -23,27 +25,33 @@ pub const COMPACTED_TOGETHER: usize = 8;
 pub struct Shader {
     /// The stem of its file.
     pub name: &'static str,
+    prelude: fn() -> String,
     files: &'static [&'static str],
 }
 
 impl Shader {
     /// The whole module: this crate's constants, the shared files and the stage's own.
     pub fn source(self) -> String {
-        let constants = format!(
-            "const WORKGROUP_SIZE = {WORKGROUP_SIZE}u;\n\
+        (self.prelude)() + &self.files.concat()
+    }
+}
+
+fn prelude() -> String {
+    let constants = format!(
+        "const WORKGROUP_SIZE = {WORKGROUP_SIZE}u;\n\
              const MAX_CANDIDATES = {MAX_CANDIDATES}u;\n\
              const MAX_VITERBI_INVOCATIONS = {MAX_VITERBI_INVOCATIONS}u;\n\
              const TALLY_GROUP = {TALLY_GROUP}u;\n\
              const COMPACTED_TOGETHER = {COMPACTED_TOGETHER}u;\n"
-        );
-        constants + include_str!("common.wgsl") + &self.files.concat()
-    }
+    );
+    constants + include_str!("common.wgsl")
 }
 
 macro_rules! shader {
     ($name:literal $(, $shared:literal)?) => {
         Shader {
             name: $name,
+            prelude,
             files: &[$(include_str!($shared),)? include_str!(concat!($name, ".wgsl"))],
         }
     };
@@ -62,9 +70,17 @@ pub const JUDGE: Shader = shader!("judge", "circular_buffer.wgsl");
 /// Verdicts to the host's memory.
 pub const COMPACT: Shader = shader!("compact");
 
-/// Every shader, in the order of the stages.
-pub const ALL: [Shader; 6] =
+const ENGINE: [Shader; 6] =
     [DEMODULATE, DEMATCH, VITERBI_INVOCATION, VITERBI_WORKGROUP, JUDGE, COMPACT];
+
+/// Every shader: the front end's, then the engine's.
+pub const ALL: [Shader; front_end::ALL.len() + ENGINE.len()] = {
+    let mut all = [DEMODULATE; _];
+    let (first, rest) = all.split_at_mut(front_end::ALL.len());
+    first.copy_from_slice(front_end::ALL);
+    rest.copy_from_slice(&ENGINE);
+    all
+};
 
 #[cfg(test)]
 mod tests;

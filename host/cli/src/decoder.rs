@@ -28,6 +28,7 @@ impl Decoder {
         let mut options = search.options(source.info())?;
         options.min_confidence = Some(selection.min_confidence).filter(|&least| least > 0.0);
         options.measure_power = selection.subframes;
+        engine.choose_front_end(&mut options);
         let pool = search.pool()?;
         let engine = pool.install(|| engine.open())?;
         Ok(Self { source, options, pool, engine })

@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use anyhow::Context;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use goshawk_engine::{Backend, Engine, EngineError, EngineOptions, GpuKernel, InstructionSet};
+use goshawk_receiver::{FrontEndKind, Options};
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
 /// A back end and its device.
@@ -14,13 +15,25 @@ pub(crate) struct EngineArgs {
     /// The engine; one asked for by name never falls back to another
     #[arg(long, default_value = "auto", value_parser = backend_parser())]
     pub(crate) backend: Backend,
+    /// Where channelising, OFDM and estimation run; with gpu, the engine auto is gpu too
+    #[arg(long, default_value = "cpu", value_parser = one_of(FrontEndKind::ALL, FrontEndKind::name))]
+    front_end: FrontEndKind,
     #[command(flatten)]
     pub(crate) device: DeviceArgs,
 }
 
 impl EngineArgs {
     pub(crate) fn open(&self) -> Result<Box<dyn Engine>, EngineError> {
-        self.backend.open(&self.device.options())
+        match (self.backend, self.front_end) {
+            (Backend::Auto, FrontEndKind::Gpu) => Backend::Gpu,
+            (backend, _) => backend,
+        }
+        .open(&self.device.options())
+    }
+
+    pub(crate) fn choose_front_end(&self, options: &mut Options) {
+        options.front_end = self.front_end;
+        options.adapter.clone_from(&self.device.adapter);
     }
 }
 

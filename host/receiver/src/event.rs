@@ -295,4 +295,20 @@ pub struct Summary {
     pub warnings: Vec<String>,
     /// If there is no cell, the likely cause, where one can be told.
     pub no_cell_reason: Option<String>,
+    /// `None` unless the front end ran on a GPU.
+    pub offload: Option<Offload>,
+}
+
+/// What a front end on a GPU has done in a run.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Offload {
+    /// The adapter, in one line. It says so if that is a software adapter.
+    pub adapter: String,
+    /// All bytes sent to it, also by an engine that shares it.
+    pub bytes_up: u64,
+    /// All bytes read back.
+    pub bytes_down: u64,
+    /// A line for each carrier that ran on the CPU for some time, with the reason.
+    pub on_cpu: Vec<String>,
 }

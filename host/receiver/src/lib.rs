@@ -24,6 +24,8 @@
 mod accept;
 mod broadcast;
 mod config;
+#[cfg(feature = "gpu")]
+mod device;
 mod error;
 mod estimate;
 mod event;
@@ -44,13 +46,14 @@ mod text;
 pub use config::{Config, ConfigError};
 pub use error::Error;
 pub use event::{
-    Alternatives, CellInfo, Channel, Dci, Event, Gap, Subframe, Summary, TableSource, UeSettings,
+    Alternatives, CellInfo, Channel, Dci, Event, Gap, Offload, Subframe, Summary, TableSource,
+    UeSettings,
 };
 pub use input::{
     Datatype, GapCause, InputError, InputOptions, Monitor, RadioDriver, Reception, Source,
     StreamInfo, parse_hz,
 };
-pub use options::Options;
+pub use options::{FrontEndKind, Options};
 pub use pipeline::{decode, scan, scan_with};
 pub use system::{RandomAccess, SystemInformation};
 #[doc(hidden)]

@@ -28,4 +28,34 @@ pub struct Options {
     pub min_confidence: Option<f32>,
     /// Gives every subframe its RSRQ and the PRBs that carry power, which takes some time.
     pub measure_power: bool,
+    /// Where channelising, OFDM and estimation run.
+    pub front_end: FrontEndKind,
+    /// The index or a part of the name of the adapter for [`FrontEndKind::Gpu`], unless the engine
+    /// is on a GPU, which it then shares.
+    pub adapter: Option<String>,
+}
+
+/// A kind of front end.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum FrontEndKind {
+    /// On the threads of the current rayon pool. With it, all engines give the same events.
+    #[default]
+    Cpu,
+    /// In WGSL compute shaders, which need the `gpu` feature. They round differently, so marginal
+    /// DCIs can differ.
+    Gpu,
+}
+
+impl FrontEndKind {
+    /// Every kind.
+    pub const ALL: &[Self] = &[Self::Cpu, Self::Gpu];
+
+    /// The name on the command line.
+    pub const fn name(self) -> &'static str {
+        match self {
+            Self::Cpu => "cpu",
+            Self::Gpu => "gpu",
+        }
+    }
 }

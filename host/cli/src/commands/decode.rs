@@ -5,7 +5,7 @@ use std::time::Instant;
 
 use anyhow::{Context, ensure};
 use goshawk_lte::Rnti;
-use goshawk_receiver::{Event, Source};
+use goshawk_receiver::{Event, Offload, Source};
 
 use super::scan::no_cell;
 use crate::console;
@@ -90,6 +90,7 @@ impl Args {
                 signal_s / elapsed_s,
                 decoder.engine_name(),
             ));
+            decoded.offload.iter().for_each(say_offload);
         }
         // Ctrl-C is how a live run ends, but a file that was cut short must not pass for whole.
         Ok(if decoder.source.monitor().is_stopped() && input.samples.is_some() {
@@ -109,6 +110,12 @@ impl Args {
         };
         Ok((Decoder::new(source, &self.search, &self.engine, &selection)?, selection))
     }
+}
+
+fn say_offload(Offload { adapter, bytes_up, bytes_down, on_cpu, .. }: &Offload) {
+    let [up, down] = [bytes_up, bytes_down].map(|&bytes| bytes as f64 / 1e6);
+    console::say(format_args!("front end on gpu ({adapter}): {up:.1} MB up, {down:.1} MB down"));
+    on_cpu.iter().for_each(|line| console::say(format_args!("{line}")));
 }
 
 pub(super) fn rnti(text: &str) -> Result<Rnti, &'static str> {

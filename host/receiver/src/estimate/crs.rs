@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use goshawk_lte::{CyclicPrefix, SubframeKind};
+use goshawk_lte::SubframeKind;
 use num_complex::Complex32;
 
 use super::coherence::Coherence;
@@ -12,7 +12,7 @@ use super::model::{CellModel, second_crs_symbol};
 use super::subframe::{Estimator, Scratch, Symbol};
 use super::wiener::TRIPLES;
 use crate::signal::vector::{self, vectorised};
-use crate::signal::{COMB_OFFSETS, Clock, FftBuffers, MOST_GROUPS, phasor};
+use crate::signal::{COMB_OFFSETS, FftBuffers, MOST_GROUPS, phasor};
 
 /// A symbol has CRS if it repeats this share of the channel in an earlier one.
 const LEAST_CONTINUITY: f32 = 0.3;
@@ -61,9 +61,7 @@ impl<'a> Estimator<'a> {
 
     /// After a [`Self::brief`] estimate, finds out whether the CRS end with the control region.
     pub(crate) fn check_for_mbsfn(&mut self, measurement: &mut Measurement) {
-        if self.model.may_end_early(self.count) && self.kind == SubframeKind::Downlink {
-            self.estimate_around(0..2, measurement);
-        }
+        self.estimate_around(0..2, measurement);
     }
 
     /// After a [`Self::brief`] estimate, filters the other CRS of the first slot too.
@@ -75,9 +73,7 @@ impl<'a> Estimator<'a> {
 
     fn estimate_first_symbol(&mut self, measurement: &mut Measurement) {
         let model = self.model;
-        // The rows take turns at the delay profile, which is a mean over many subframes.
-        let rows = self.antennas() * model.ports_in(0).count();
-        let mut turn = (self.count + self.count / 10).rem_euclid(rows as i64);
+        let mut turn = model.profiled_row(self.count, self.antennas()) as i64;
         self.filter_crs(0, |pilots, fft| {
             measurement.coherence += Coherence::of(pilots);
             if turn == 0 {
@@ -92,19 +88,13 @@ impl<'a> Estimator<'a> {
     fn estimate_around(&mut self, symbols: Range<usize>, measurement: &mut Measurement) {
         let (model, second) = (self.model, second_crs_symbol(&self.model.cell));
         let later = second..model.cell.cp.symbols_per_subframe() as i32;
-        let (first, last) = model.reach(&symbols);
         let mut mbsfn_nats = 0.0;
-        for symbol in (1..=last).chain(first..0) {
-            let (subframes, within) = Clock::locate(model.cell.cp, symbol);
-            if model.ports_in(symbol).next().is_none()
-                || self.symbol(symbol).has_crs
-                || model.kind(self.count + subframes) == SubframeKind::Uplink
-            {
+        for symbol in model.later_crs(self.count, model.reach(&symbols)) {
+            if self.symbol(symbol).has_crs {
                 continue;
             }
             self.filter_crs(symbol, |_, _| ());
-            let is_certain =
-                subframes == 0 && (within < 2 || !self.model.may_end_early(self.count));
+            let is_certain = model.has_certain_crs(self.count, symbol);
             let absence = if is_certain { -1.0 } else { self.absence_nats(symbol) };
             // A symbol that a gap has emptied would seem free of noise.
             let is_empty = self.symbol(symbol).noise < 1e-6 * self.symbol(0).noise;
@@ -187,8 +177,7 @@ impl<'a> Estimator<'a> {
         let Scratch { symbols, pilots: sent, .. } = &mut *self.scratch;
         let Symbol { received, crs_estimate, .. } = symbols.get(0);
         let row = |offset: usize| &received[offset % COMB_OFFSETS * groups..][..groups];
-        // The FFT window begins in mid-prefix, which turns each neighbour by this much.
-        let lead = phasor(model.cell.cp.prefix_ts(1) as f64 / (2 * CyclicPrefix::SYMBOL_TS) as f64);
+        let lead = phasor(model.window_lead());
         let rows = model.ports_in(0).zip(crs_estimate.chunks_exact(TRIPLES * groups));
         let of_port = |((_, offset), estimate): ((usize, usize), &[Complex32])| {
             let channel = estimate[offset / 3 * groups..].iter();

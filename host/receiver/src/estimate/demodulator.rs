@@ -10,27 +10,33 @@ use num_complex::Complex32;
 
 use crate::signal::{Baseband, Excerpt, FftBuffers, Ofdm, Shift, common_rows, vector};
 
-/// Some symbols of one subframe, on the grid of one cell.
-pub(crate) struct SymbolSet {
-    pub(super) ofdm: Arc<Ofdm>,
-    pub(super) count: i64,
-    /// By symbol, then antenna, then comb offset; empty for those that are left out.
-    pub(super) symbols: [Vec<Complex32>; 14],
+/// One symbol by antenna, then comb offset, wherever it is kept. The default is none.
+pub(crate) trait StoredSymbol: Default + Send + Sync {
+    /// A power for each of its REs.
+    type Powers: Default + Send + Sync;
+
+    fn is_filled(&self) -> bool;
 }
 
-impl SymbolSet {
-    pub(crate) fn ofdm(&self) -> &Ofdm {
-        &self.ofdm
-    }
+impl StoredSymbol for Vec<Complex32> {
+    type Powers = Vec<f32>;
 
+    fn is_filled(&self) -> bool {
+        !self.is_empty()
+    }
+}
+
+/// Some symbols of one subframe, on the grid of one cell.
+pub(crate) struct SymbolSet<S = Vec<Complex32>> {
+    pub(crate) ofdm: Arc<Ofdm>,
+    pub(crate) count: i64,
+    pub(crate) symbols: [S; 14],
+}
+
+impl<S: StoredSymbol> SymbolSet<S> {
     /// The same symbol as `symbol` of `ofdm`, and how it looks there.
-    pub(crate) fn as_seen_by(
-        &self,
-        ofdm: &Ofdm,
-        symbol: (i64, i32),
-    ) -> Option<(Shift, &[Complex32])> {
-        let res =
-            self.symbols.get(usize::try_from(symbol.1).ok()?).filter(|res| !res.is_empty())?;
+    pub(crate) fn as_seen_by(&self, ofdm: &Ofdm, symbol: (i64, i32)) -> Option<(Shift, &S)> {
+        let res = self.symbols.get(usize::try_from(symbol.1).ok()?).filter(|it| it.is_filled())?;
         Some((ofdm.shift_from(symbol, &self.ofdm, (self.count, symbol.1))?, res))
     }
 
@@ -39,17 +45,52 @@ impl SymbolSet {
         start(self.count) < window.end && window.start < start(self.count + 1)
     }
 
-    fn filled(&self) -> impl Iterator<Item = ((i64, i32), &[Complex32])> {
-        let filled = (0..).zip(&self.symbols).filter(|(_, res)| !res.is_empty());
-        filled.map(|(symbol, res)| ((self.count, symbol), &res[..]))
+    fn filled(&self) -> impl Iterator<Item = ((i64, i32), &S)> {
+        let filled = (0..).zip(&self.symbols).filter(|(_, res)| res.is_filled());
+        filled.map(|(symbol, res)| ((self.count, symbol), res))
     }
 }
 
 /// One subframe of one cell, as far as it is known how that was received.
-pub(crate) struct Replica {
-    pub(crate) known: SymbolSet,
-    /// The power of what else it sent, in the same order; empty for a symbol with nothing else.
-    pub(super) unknown: [Vec<f32>; 14],
+pub(crate) struct Replica<S: StoredSymbol = Vec<Complex32>> {
+    pub(crate) known: SymbolSet<S>,
+    /// The power of what else it sent; none for a symbol with nothing else.
+    pub(crate) unknown: [S::Powers; 14],
+}
+
+/// A symbol of a replica that meets the FFT window of another cell.
+pub(crate) struct Overlap<'a, S: StoredSymbol> {
+    pub(crate) ofdm: &'a Ofdm,
+    pub(crate) symbol: (i64, i32),
+    pub(crate) known: &'a S,
+    pub(crate) unknown: &'a S::Powers,
+    /// `None` if it must be taken out in the time domain.
+    pub(crate) shift: Option<Shift>,
+}
+
+/// What of `replicas` meets `symbol` of `ofdm`.
+pub(crate) fn overlaps<'a, S: StoredSymbol>(
+    replicas: &[&'a Replica<S>],
+    ofdm: &Ofdm,
+    symbol: (i64, i32),
+) -> Vec<Overlap<'a, S>> {
+    let (window, mut overlaps) = (ofdm.fft_window(symbol.0, symbol.1), Vec::new());
+    for Replica { known: set, unknown } in replicas.iter().filter(|it| it.known.may_reach(&window))
+    {
+        for (other, known) in set.filled() {
+            let extent = set.ofdm.extent(other.0, other.1);
+            if extent.start < window.end && window.start < extent.end {
+                overlaps.push(Overlap {
+                    ofdm: &set.ofdm,
+                    symbol: other,
+                    known,
+                    unknown: &unknown[other.1 as usize],
+                    shift: ofdm.shift_from(symbol, &set.ofdm, other),
+                });
+            }
+        }
+    }
+    overlaps
 }
 
 impl Replica {
@@ -108,29 +149,10 @@ impl<'a> Demodulator<'a> {
         buffers: &mut SymbolBuffers,
         (out, interference): (&mut [Complex32], &mut Vec<f32>),
     ) {
-        let window = self.ofdm.fft_window(symbol.0, symbol.1);
-        let (mut on_grid, mut in_time) = (Vec::new(), Vec::new());
+        let overlaps = overlaps(self.cancelled, self.ofdm, symbol);
+        let on_grid = || overlaps.iter().filter_map(|it| Some((it.shift?, it)));
         interference.clear();
-        for Replica { known, unknown } in
-            self.cancelled.iter().filter(|it| it.known.may_reach(&window))
-        {
-            for (other, res) in known.filled() {
-                let extent = known.ofdm.extent(other.0, other.1);
-                if extent.start < window.end && window.start < extent.end {
-                    match self.ofdm.shift_from(symbol, &known.ofdm, other) {
-                        Some(shift) => {
-                            on_grid.push((shift, res));
-                            self.add_interference(
-                                &unknown[other.1 as usize],
-                                out.len(),
-                                interference,
-                            );
-                        }
-                        None => in_time.push((&known.ofdm, other, res)),
-                    }
-                }
-            }
-        }
+        on_grid().for_each(|(_, it)| self.add_interference(it.unknown, out.len(), interference));
         let shared = self.shared.and_then(|shared| shared.as_seen_by(self.ofdm, symbol));
         for (antenna, out) in out.chunks_exact_mut(out.len() / self.antennas).enumerate() {
             let of_antenna = |res: &'a [Complex32]| {
@@ -139,10 +161,10 @@ impl<'a> Demodulator<'a> {
             };
             let fill = |first: i64, samples: &mut [Complex32]| {
                 self.baseband.fill(first, antenna, samples);
-                for &(ofdm, other, res) in &in_time {
-                    ofdm.subtract_in_time(
-                        of_antenna(res),
-                        other,
+                for other in overlaps.iter().filter(|it| it.shift.is_none()) {
+                    other.ofdm.subtract_in_time(
+                        of_antenna(other.known),
+                        other.symbol,
                         &mut buffers.cancelled,
                         first,
                         samples,
@@ -156,7 +178,7 @@ impl<'a> Demodulator<'a> {
                 }
                 None => self.ofdm.demodulate(symbol, fill, &mut buffers.own, out),
             }
-            on_grid.iter().for_each(|&(shift, res)| shift.add(out, of_antenna(res), -1.0));
+            on_grid().for_each(|(shift, it)| shift.add(out, of_antenna(it.known), -1.0));
         }
     }
 

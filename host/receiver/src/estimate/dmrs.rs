@@ -12,9 +12,9 @@ use super::quantise::{Packed, grid_index};
 use super::subframe::Estimator;
 use crate::signal::{COMB_OFFSETS, vector};
 
-const GROUP_SUBCARRIERS: usize = 2 * SUBCARRIERS_PER_PRB;
+pub(crate) const GROUP_SUBCARRIERS: usize = 2 * SUBCARRIERS_PER_PRB;
 const GROUP_TRIPLES: usize = GROUP_SUBCARRIERS / 3;
-const MAX_PILOTS: usize = 8;
+pub(crate) const MAX_PILOTS: usize = 8;
 
 /// Two PRBs that share a precoder, and their DMRS.
 #[derive(Clone, Debug)]
@@ -86,7 +86,7 @@ impl Estimator<'_> {
         group: &PrecodingGroup,
         antenna: usize,
     ) -> [[Complex32; MAX_PILOTS]; GROUP_TRIPLES] {
-        let statistics = &self.model.filters.statistics;
+        let filters = &self.model.filters;
         let mut places = [0; MAX_PILOTS];
         let len = places
             .iter_mut()
@@ -94,9 +94,10 @@ impl Estimator<'_> {
             .map(|(place, subcarrier)| *place = subcarrier)
             .count();
         let noise_ratio = (self.mean_noise(antenna) / self.signal[antenna]).min(10.0);
-        let system = Cholesky::new(len, noise_ratio, |i, j| statistics.at(places[i] - places[j]));
+        let system =
+            Cholesky::new(len, noise_ratio, |i, j| filters.in_frequency(places[i] - places[j]));
         std::array::from_fn(|triple| {
-            system.weights(|i| statistics.at(places[i] - 3 * triple as i32 - 1))
+            system.weights(|i| filters.in_frequency(places[i] - 3 * triple as i32 - 1))
         })
     }
 }

@@ -8,12 +8,12 @@ use super::profile::{BINS, Delays};
 
 /// How the channel changes from a slot's first CRS symbol to its second.
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Progress {
+pub(crate) struct Progress {
     /// The second estimate times the conjugate of the first.
-    pub(super) rotation: Complex32,
+    pub(crate) rotation: Complex32,
     /// The mean energy of the two estimates, and the part of it that is noise.
-    pub(super) energy: f32,
-    pub(super) noise: f32,
+    pub(crate) energy: f32,
+    pub(crate) noise: f32,
 }
 
 /// What the pilots leak into the subcarriers beside them. That shows a frequency error of up to
@@ -58,17 +58,17 @@ pub(crate) struct Measurement {
     /// Of ports 0 and 1 in the first symbol.
     pub(crate) coherence: Coherence,
     pub(crate) leakage: Leakage,
-    pub(super) progress: Progress,
-    pub(super) delays: Delays,
+    pub(crate) progress: Progress,
+    pub(crate) delays: Delays,
     /// Mean power of a CRS and of the noise on it.
     pub(crate) signal: f32,
     pub(crate) noise: f32,
     /// The noise on all its CRS symbols, also those that meet the neighbours' PDSCH.
     pub(crate) overall_noise: f32,
     /// Its own share in the channel estimate, beside the subframes before it.
-    pub(super) memory_gain: f32,
+    pub(crate) memory_gain: f32,
     /// Whether that estimate served the whole control region.
-    pub(super) is_steady: bool,
+    pub(crate) is_steady: bool,
 }
 
 impl Default for Measurement {

@@ -28,13 +28,29 @@ const SLOPE_GAIN: f64 = 0.5;
 /// drifts in a subframe by less than the second share of its power.
 const STEADY: (f32, f32) = (0.6, 0.02);
 
+/// The count of a memory's latest subframe, and the clock that it was demodulated with.
+#[derive(Default)]
+pub(crate) struct Continuity(Option<(i64, Clock)>);
+
+impl Continuity {
+    /// Goes on to subframe `count`. Returns the subframes since the latest, and by how many symbol
+    /// lengths the clock has been moved; `None` if the channel is to be forgotten.
+    pub(crate) fn advance(&mut self, count: i64, clock: Clock) -> Option<(f32, f64)> {
+        let (earlier, old) = self.0.replace((count, clock))?;
+        let delay =
+            (clock.start(count) - old.start(count)) / clock.samples(CyclicPrefix::SYMBOL_TS);
+        (1..=LONGEST_PAUSE)
+            .contains(&(count - earlier))
+            .then_some(((count - earlier) as f32, delay))
+    }
+}
+
 /// A cell's channel as of its latest subframe.
 #[derive(Default)]
 pub(crate) struct ChannelMemory {
     /// By antenna, then port, then triple.
     channel: Vec<Complex32>,
-    /// That subframe's count, and the clock that it was demodulated with.
-    latest: Option<(i64, Clock)>,
+    continuity: Continuity,
     /// The variance of the error in `channel`, and what each subframe adds to that.
     error: f32,
     drift: f32,
@@ -49,14 +65,9 @@ impl ChannelMemory {
         groups: usize,
         (count, clock): (i64, Clock),
     ) -> f32 {
-        let before = self.latest.replace((count, clock)).filter(|(earlier, _)| {
-            (1..=LONGEST_PAUSE).contains(&(count - earlier)) && self.channel.len() == present.len()
-        });
-        let innovation = before.map(|(earlier, old)| {
-            let delay =
-                (clock.start(count) - old.start(count)) / clock.samples(CyclicPrefix::SYMBOL_TS);
-            ((count - earlier) as f32, self.align(present, groups, delay))
-        });
+        let since = self.continuity.advance(count, clock);
+        let innovation = (since.filter(|_| self.channel.len() == present.len()))
+            .map(|(elapsed, delay)| (elapsed, self.align(present, groups, delay)));
         let Some((elapsed, innovation)) = innovation.filter(|it| (it.1 + noise).is_finite()) else {
             present.clone_into(&mut self.channel);
             (self.error, self.drift) = (noise, noise);

@@ -23,7 +23,7 @@ mod weights;
 mod wiener;
 
 pub(crate) use coherence::Coherence;
-pub(crate) use demodulator::{Demodulator, Replica, SymbolBuffers, SymbolSet};
+pub(crate) use demodulator::{Demodulator, Replica, StoredSymbol, SymbolBuffers, SymbolSet};
 pub(crate) use dmrs::PrecodingGroup;
 pub(crate) use measurement::{Measurement, snr_db};
 pub(crate) use memory::ChannelMemory;
@@ -34,3 +34,13 @@ pub(crate) use rebuild::{PortMix, Rebuilder};
 pub(crate) use subframe::{Estimator, Scratch};
 pub(crate) use tdd::TddEvidence;
 pub(crate) use tracking::LoopGains;
+#[cfg(feature = "gpu")]
+pub(crate) use {
+    demodulator::{Overlap, overlaps},
+    dmrs::{GROUP_SUBCARRIERS, MAX_PILOTS},
+    measurement::{Leakage, Progress},
+    memory::Continuity,
+    model::{References, ports_in, second_crs_symbol},
+    subframe::SYMBOLS,
+    wiener::TRIPLES,
+};

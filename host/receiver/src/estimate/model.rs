@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use goshawk_lte::{Cell, Duplex, Ports, SubframeKind, TddConfig, crs};
+use goshawk_lte::{Cell, CyclicPrefix, Duplex, Ports, SubframeKind, TddConfig, crs};
 use num_complex::Complex32;
 
 use super::measurement::snr_db;
@@ -19,7 +19,7 @@ const FAST_ABOVE_HZ: f32 = 250.0;
 
 /// A cell's conjugate CRS values, by subframe and symbol; empty where there are none.
 #[derive(Clone)]
-pub(super) struct References(Arc<[Vec<Complex32>]>);
+pub(crate) struct References(pub(crate) Arc<[Vec<Complex32>]>);
 
 impl References {
     fn new(cell: &Cell) -> Self {
@@ -47,9 +47,9 @@ pub(crate) struct CellModel {
     /// In a TDD cell, the likeliest configuration; `None` until there is one.
     pub(crate) tdd: Option<TddConfig>,
     pub(crate) clock: Clock,
-    pub(super) references: References,
+    pub(crate) references: References,
     pub(super) delay_meter: DelayMeter,
-    pub(super) filters: Arc<Filters>,
+    pub(crate) filters: Arc<Filters>,
     pub(super) filter_age: f32,
     pub(super) delays: Delays,
     pub(super) doppler_hz: f32,
@@ -153,6 +153,37 @@ impl CellModel {
         self.doppler_hz > FAST_ABOVE_HZ
     }
 
+    /// Those of `reach` but the first of subframe `count` that are due to have CRS, in the order in
+    /// which they are compared.
+    pub(crate) fn later_crs(
+        &self,
+        count: i64,
+        (first, last): (i32, i32),
+    ) -> impl Iterator<Item = i32> {
+        (1..=last).chain(first..0).filter(move |&symbol| {
+            self.ports_in(symbol).next().is_some()
+                && self.kind(count + Clock::locate(self.cell.cp, symbol).0) != SubframeKind::Uplink
+        })
+    }
+
+    /// Whether the CRS that are due in `symbol` of subframe `count` are surely sent.
+    pub(crate) fn has_certain_crs(&self, count: i64, symbol: i32) -> bool {
+        let (subframes, within) = Clock::locate(self.cell.cp, symbol);
+        subframes == 0 && (within < 2 || !self.may_end_early(count))
+    }
+
+    /// The one row of the first symbol's pilots that gives the delay profile of subframe `count`.
+    /// They take turns, since the profile is a mean over many subframes.
+    pub(crate) fn profiled_row(&self, count: i64, antennas: usize) -> usize {
+        let rows = antennas * self.ports_in(0).count();
+        (count + count / 10).rem_euclid(rows as i64) as usize
+    }
+
+    /// The turns by which each subcarrier leads the next, since the FFT window begins in mid-prefix.
+    pub(crate) fn window_lead(&self) -> f64 {
+        self.cell.cp.prefix_ts(1) as f64 / (2 * CyclicPrefix::SYMBOL_TS) as f64
+    }
+
     /// The conjugate CRS values in `symbol` of subframe `count`, which may reach into its neighbours.
     pub(crate) fn references(&self, count: i64, symbol: i32) -> &[Complex32] {
         let (subframes, symbol) = Clock::locate(self.cell.cp, symbol);
@@ -167,11 +198,11 @@ impl CellModel {
 }
 
 /// The second symbol of a slot that has CRS of ports 0 and 1.
-pub(super) fn second_crs_symbol(cell: &Cell) -> i32 {
+pub(crate) fn second_crs_symbol(cell: &Cell) -> i32 {
     cell.cp.symbols_per_slot() as i32 - 3
 }
 
-pub(super) fn ports_in(cell: &Cell, symbol: usize) -> impl Iterator<Item = (usize, usize)> + use<> {
+pub(crate) fn ports_in(cell: &Cell, symbol: usize) -> impl Iterator<Item = (usize, usize)> + use<> {
     let Cell { pci, cp, ports, .. } = *cell;
     (0..ports.count())
         .filter_map(move |port| Some((port, crs::first_subcarrier(pci, cp, port, symbol)?)))

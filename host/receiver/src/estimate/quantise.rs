@@ -23,6 +23,35 @@ pub(crate) struct Packed {
     pub(crate) nats_per_unit: f32,
 }
 
+impl Packed {
+    /// For a grid from the element `first` on, by the power of a CRS and of the noise at each antenna.
+    pub(crate) fn new(
+        shape: GridShape,
+        first: usize,
+        signal: [f32; 4],
+        noise: [f32; 4],
+    ) -> (Self, Scales) {
+        let GridShape { antennas, ports, .. } = shape;
+        let snr = (0..antennas).map(|antenna| signal[antenna] / noise[antenna]).sum::<f32>()
+            / antennas as f32;
+        let (received, channel) = (RMS_LEVEL / (snr + 1.0).sqrt(), RMS_LEVEL / (snr + 1e-6).sqrt());
+        let shift = 5 + antennas.ilog2() as u8;
+        // A bit has the amplitude 1 / sqrt(2), and transmit diversity halves each port's power.
+        let nats = if ports == Ports::One { 8_f32.sqrt() } else { 2.0 };
+        let packed = Self {
+            shape,
+            elements: first..first + shape.elements(),
+            shift,
+            nats_per_unit: nats * f32::from(1_u8 << shift) / (received * channel),
+        };
+        let scales = Scales {
+            received: noise.map(|noise| received * noise.sqrt()),
+            channel: noise.map(|noise| channel / noise.sqrt()),
+        };
+        (packed, scales)
+    }
+}
+
 /// The index of `re` in a grid that starts with `first_symbol`.
 pub(crate) fn grid_index(re: Re, first_symbol: usize, subcarriers: usize) -> usize {
     (usize::from(re.symbol) - first_symbol) * subcarriers
@@ -30,7 +59,7 @@ pub(crate) fn grid_index(re: Re, first_symbol: usize, subcarriers: usize) -> usi
 }
 
 /// The factors from floating point to stored values. Their product is the same for all antennas.
-pub(super) struct Scales {
+pub(crate) struct Scales {
     pub(super) received: [f32; 4],
     pub(super) channel: [f32; 4],
 }
@@ -98,24 +127,8 @@ impl Estimator<'_> {
         let first = elements.len();
         elements.resize(first + shape.elements(), Iq::default());
 
-        let noise: [f32; 4] = std::array::from_fn(|antenna| self.mean_noise(antenna % antennas));
-        let snr = (0..antennas).map(|antenna| self.signal[antenna] / noise[antenna]).sum::<f32>()
-            / antennas as f32;
-        let (received, channel) = (RMS_LEVEL / (snr + 1.0).sqrt(), RMS_LEVEL / (snr + 1e-6).sqrt());
-        let shift = 5 + antennas.ilog2() as u8;
-        // A bit has the amplitude 1 / sqrt(2), and transmit diversity halves each port's power.
-        let nats = if ports == Ports::One { 8_f32.sqrt() } else { 2.0 };
-        let packed = Packed {
-            shape,
-            elements: first..elements.len(),
-            shift,
-            nats_per_unit: nats * f32::from(1_u8 << shift) / (received * channel),
-        };
-        let scales = Scales {
-            received: noise.map(|noise| received * noise.sqrt()),
-            channel: noise.map(|noise| channel / noise.sqrt()),
-        };
-        (packed, scales)
+        let noise = std::array::from_fn(|antenna| self.mean_noise(antenna % antennas));
+        Packed::new(shape, first, self.signal, noise)
     }
 
     pub(super) fn mean_noise(&self, antenna: usize) -> f32 {

@@ -13,7 +13,7 @@ use super::wiener::TRIPLES;
 use crate::signal::{COMB_OFFSETS, place_in_symbol};
 
 /// Symbols are numbered from the slot before the subframe to the start of the next subframe.
-pub(super) const SYMBOLS: Range<i32> = -7..16;
+pub(crate) const SYMBOLS: Range<i32> = -7..16;
 
 /// Memory for an [`Estimator`], to be used again for subframe after subframe.
 #[derive(Default)]

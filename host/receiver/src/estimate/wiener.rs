@@ -15,7 +15,7 @@ use super::profile::{MOST_TAPS, Statistics, sinc};
 use crate::signal::{COMB_OFFSETS, vector};
 
 /// Rows of estimates in a symbol.
-pub(super) const TRIPLES: usize = 2;
+pub(crate) const TRIPLES: usize = 2;
 /// Pilots under one frequency filter at a good SNR.
 const FEW_TAPS: usize = 12;
 /// The most CRS symbols under one time filter.
@@ -50,16 +50,16 @@ impl Taps {
 }
 
 /// The filters of one cell.
-pub(super) struct Filters {
-    pub(super) statistics: Statistics,
+pub(crate) struct Filters {
+    statistics: Statistics,
     /// For a target three subcarriers below the pilot's own triple, in it, and three above.
     by_distance: [Taps; 3],
     /// The share of a pilot's noise that is left when its own estimate is taken from it.
-    pub(super) residual_share: f32,
+    pub(crate) residual_share: f32,
     /// The share of the noise that passes the frequency filter.
-    pub(super) noise_gain: f32,
+    pub(crate) noise_gain: f32,
     /// The channel's correlation by the number of symbols between.
-    in_time: [f32; TIME_LAGS],
+    pub(crate) in_time: [f32; TIME_LAGS],
 }
 
 impl Filters {
@@ -113,6 +113,30 @@ impl Filters {
             below.copy_from_slice(&vector::combine(lower, pilots)[..below.len()]);
             above.copy_from_slice(&vector::combine(upper, &pilots[last_window..])[..above.len()]);
         }
+    }
+
+    /// The pilots under a frequency filter.
+    #[cfg(feature = "gpu")]
+    pub(crate) fn tap_count(&self) -> usize {
+        self.by_distance[0].sliding.len()
+    }
+
+    /// All weights across frequency: by distance, then target in the window, then pilot.
+    #[cfg(feature = "gpu")]
+    pub(crate) fn taps(&self) -> impl Iterator<Item = Complex32> {
+        let (len, middle) = (self.tap_count(), self.tap_count() / 2);
+        self.by_distance.iter().flat_map(move |Taps { sliding, edges: [lower, upper] }| {
+            (0..len * len).map(move |index| match (index / len, index % len) {
+                (target, pilot) if target < middle => lower[pilot][target],
+                (target, pilot) if target > middle => upper[pilot][target - middle - 1],
+                (_, pilot) => sliding[pilot],
+            })
+        })
+    }
+
+    /// The channel's correlation between subcarriers that are `lag` apart.
+    pub(crate) fn in_frequency(&self, lag: i32) -> Complex32 {
+        self.statistics.at(lag)
     }
 
     /// The weights on filtered rows, each given by its distance in symbols from the target and by

@@ -1,16 +1,29 @@
 //! What a front end gives for one step.
 
-use goshawk_engine::Iq;
+use goshawk_engine::{Batch, BatchError, DeviceGrid, EngineError, GridId, Iq};
 use goshawk_lte::pcfich::Cfi;
 
 use super::pdsch::PdschRequest;
 use super::plan::StepPlan;
+use crate::Offload;
 use crate::estimate::{Measurement, Packed, Power, snr_db};
 use crate::signal::Wideband;
 
 pub(crate) trait FrontEnd: Send {
-    /// The subframes of each of [`StepPlan::cells`], less those that lie in a gap of the input.
-    fn run(&mut self, input: Wideband<'_>, plan: &StepPlan) -> Vec<Vec<Demodulated>>;
+    /// Begins a step. A front end on another device returns at once.
+    fn start(&mut self, input: Wideband<'_>, plan: &StepPlan) -> Result<(), EngineError>;
+
+    /// Ends that step: the subframes of each of [`StepPlan::cells`], less those in a gap of the input.
+    fn finish(
+        &mut self,
+        input: Wideband<'_>,
+        plan: &StepPlan,
+    ) -> Result<Vec<Vec<Demodulated>>, EngineError>;
+
+    /// `None` on the host.
+    fn offload(&self) -> Option<Offload> {
+        None
+    }
 
     /// The descrambled soft bits of each request; none if its carrier was not in the last step.
     fn demodulate_pdsch(&mut self, input: Wideband<'_>, requests: &[PdschRequest])
@@ -59,7 +72,33 @@ pub(crate) struct Control {
 #[derive(Default)]
 pub(crate) struct Grids {
     pub(crate) packed: Vec<Packed>,
-    pub(crate) elements: Vec<Iq>,
+    pub(crate) elements: Elements,
+}
+
+#[derive(Default)]
+pub(crate) enum Elements {
+    #[default]
+    Dropped,
+    Host(Vec<Iq>),
+    /// On the engine's GPU.
+    #[cfg_attr(not(feature = "gpu"), expect(dead_code))]
+    Device(DeviceGrid),
+}
+
+impl Grids {
+    pub(crate) fn has_elements(&self) -> bool {
+        !matches!(self.elements, Elements::Dropped)
+    }
+
+    /// Adds the `index`-th to `batch`.
+    pub(crate) fn push(&self, index: usize, batch: &mut Batch) -> Result<GridId, BatchError> {
+        let Packed { shape, ref elements, .. } = self.packed[index];
+        match &self.elements {
+            Elements::Dropped => Err(BatchError::Missing("such grid")),
+            Elements::Host(all) => batch.push_grid(shape, &all[elements.clone()]),
+            Elements::Device(all) => batch.push_device_grid(shape, all.after(elements.start)),
+        }
+    }
 }
 
 /// The power on a CCE, in 256ths of the noise.

@@ -144,7 +144,8 @@ fn a_neighbour_is_cancelled_on_the_grid_and_in_time() {
 fn jitter_of_the_channel(subframes: &[Demodulated]) -> f32 {
     let magnitudes = |it: &Demodulated| -> Vec<f32> {
         let grids = &it.control.as_ref().unwrap().grids;
-        let first_port = &grids.elements[grids.packed[0].shape.res..][..180];
+        let Elements::Host(elements) = &grids.elements else { panic!("no elements") };
+        let first_port = &elements[grids.packed[0].shape.res..][..180];
         first_port.iter().map(|it| f32::from(it.re).hypot(it.im.into())).collect()
     };
     let pairs =

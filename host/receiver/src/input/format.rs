@@ -24,6 +24,12 @@ impl SampleFormat {
         self.datatype.bytes() * self.channels
     }
 
+    /// The type of the samples, and whether their I and Q are swapped.
+    #[cfg(feature = "gpu")]
+    pub(crate) const fn coding(&self) -> (Datatype, bool) {
+        (self.datatype, self.swap_iq)
+    }
+
     /// The format of samples after [`Self::drop_unused_channels`].
     pub(crate) fn of_used_channels(self) -> Self {
         Self { channels: self.channels.min(MAX_ANTENNAS), ..self }

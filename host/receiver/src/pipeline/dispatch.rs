@@ -3,18 +3,20 @@
 
 use std::mem;
 
-use goshawk_engine::{Batch, Decoded, Engine};
+use goshawk_engine::{Backend, Batch, Decoded, Engine};
 use rayon::prelude::*;
 
 use super::job::{Job, Stage};
-use crate::Error;
 use crate::front_end::{CellId, CellStep, Demodulated};
 use crate::registry::Registry;
+use crate::{Error, Offload};
 
 pub(super) struct Dispatcher<'a> {
     engine: &'a mut dyn Engine,
     batch: Batch,
     decoded: Decoded,
+    /// The bytes sent to a GPU engine, and those read back.
+    traffic: (u64, u64),
     /// The oldest first.
     pub(super) jobs: Vec<Job>,
 }
@@ -23,7 +25,14 @@ impl<'a> Dispatcher<'a> {
     pub(super) fn new(engine: &'a mut dyn Engine) -> Self {
         let mut batch = Batch::default();
         batch.return_soft_bits(true);
-        Self { engine, batch, decoded: Decoded::default(), jobs: Vec::new() }
+        Self { engine, batch, decoded: Decoded::default(), traffic: (0, 0), jobs: Vec::new() }
+    }
+
+    /// Counts the engine's bytes too.
+    pub(super) fn add_traffic(&self, offload: Offload) -> Offload {
+        let (bytes_up, bytes_down) =
+            (offload.bytes_up + self.traffic.0, offload.bytes_down + self.traffic.1);
+        Offload { bytes_up, bytes_down, ..offload }
     }
 
     pub(super) fn submit(&mut self) -> Result<(), Error> {
@@ -40,6 +49,11 @@ impl<'a> Dispatcher<'a> {
     pub(super) fn collect(&mut self, registry: &mut Registry<'_>) -> Result<Vec<Job>, Error> {
         if !self.batch.candidates().is_empty() {
             self.engine.collect(&mut self.decoded)?;
+            if let Some(cost) =
+                self.engine.profile().filter(|_| self.engine.backend() == Backend::Gpu)
+            {
+                self.traffic = (self.traffic.0 + cost.bytes_up, self.traffic.1 + cost.bytes_down);
+            }
         }
         self.jobs
             .par_iter_mut()

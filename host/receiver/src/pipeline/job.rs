@@ -9,7 +9,7 @@ use goshawk_lte::dci::Grant;
 use goshawk_lte::{AggregationLevel, BITS_PER_CCE, Rnti};
 
 use crate::accept::{Experience, Finding, Header, SoftBits, corrected};
-use crate::front_end::{CellId, CellStep, Control, Demodulated, Grids, KnownBits};
+use crate::front_end::{CellId, CellStep, Control, Demodulated, Elements, Grids, KnownBits};
 use crate::plan::{
     CellPlan, Explained, Occupancy, PdcchPlan, Place, SetPlan, SizePlan, SubframePlan,
 };
@@ -186,13 +186,11 @@ impl Job {
         self.first_candidate = batch.candidates().len();
         let mut grid_ids = vec![None; self.grids.packed.len()];
         for run in &mut self.runs {
-            let soft_bits = if !self.grids.elements.is_empty() {
+            let soft_bits = if self.grids.has_elements() {
                 let grid = &self.grids.packed[run.grid];
                 let id = match grid_ids[run.grid] {
                     Some(id) => id,
-                    None => *grid_ids[run.grid].insert(
-                        batch.push_grid(grid.shape, &self.grids.elements[grid.elements.clone()])?,
-                    ),
+                    None => *grid_ids[run.grid].insert(self.grids.push(run.grid, batch)?),
                 };
                 let map = run
                     .spdcch
@@ -208,7 +206,7 @@ impl Job {
                 .try_for_each(|&it| batch.push_candidate(it))?;
         }
         if self.runs.first().is_some_and(|run| run.spdcch.is_none()) {
-            self.grids.elements = Vec::new();
+            self.grids.elements = Elements::Dropped;
         }
         Ok(())
     }

@@ -3,7 +3,7 @@
 use std::mem;
 use std::ops::{ControlFlow, Range};
 
-use goshawk_engine::Engine;
+use goshawk_engine::{Engine, EngineError};
 use rayon::prelude::*;
 
 use super::dispatch::Dispatcher;
@@ -14,7 +14,7 @@ use crate::front_end::{CpuFrontEnd, Demodulated, FrontEnd, Round, StepPlan};
 use crate::registry::{CONFIRMATION_S, Registry, Sink};
 use crate::search::{CellSearch, Detection, Situation, THOROUGH_S};
 use crate::signal::{Intake, Surveys, Wideband, Window};
-use crate::{Error, Options, Source, Summary};
+use crate::{Error, FrontEndKind, Options, Source, Summary};
 
 /// Live input is said to have no cell after this long, or at once if the samples show why.
 const PATIENCE_S: f64 = 1.0;
@@ -61,6 +61,8 @@ impl<'a> Receiver<'a> {
         let (info, format, is_live) = (source.info().clone(), source.format(), source.is_live());
         let extent = Extent::new(source, options, run == Run::Decode)?;
         let (intake, window) = Intake::new(source, (&info, format), extent.first)?;
+        let mut search = CellSearch::new(info.rate_hz, options);
+        let front_end = open_front_end(options, engine, &mut search)?;
         Ok(Self {
             run,
             ends_at_first_cell: run == Run::Scan && options.duration_s.is_none(),
@@ -71,14 +73,14 @@ impl<'a> Receiver<'a> {
             window,
             surveys: Surveys::new(info.rate_hz),
             timeline: Timeline::new(&info),
-            search: CellSearch::new(info.rate_hz, options),
+            search,
             registry: Registry::new(
                 options,
                 info.rate_hz,
                 extent.reported.clone(),
                 run == Run::Decode,
             ),
-            front_end: Box::<CpuFrontEnd>::default(),
+            front_end,
             dispatcher: Dispatcher::new(engine),
             finished: Vec::new(),
             extent,
@@ -198,7 +200,7 @@ impl<'a> Receiver<'a> {
     }
 
     /// The engine decodes the step before while the front end works on this one. Beside both, the
-    /// next is read and earlier ones are reported.
+    /// next is read and earlier ones are reported. A GPU works on this step while the verdicts are judged.
     fn step(&mut self, sink: &mut Sink<'_>) -> Result<ControlFlow<()>, Error> {
         let Self { extent, intake, timeline, registry, front_end, dispatcher, finished, .. } = self;
         let (input, end) =
@@ -214,12 +216,14 @@ impl<'a> Receiver<'a> {
             timeline.forget_before(until - input.window.samples(1.0));
             registry.report(until, |sample| timeline.wall_clock(sample), sink)
         };
-        let ((submitted, output), (flow, ())) = rayon::join(
-            || rayon::join(submit, || front_end.run(input, &plan)),
+        let ((submitted, started), (flow, ())) = rayon::join(
+            || rayon::join(submit, || front_end.start(input, &plan)),
             || rayon::join(report, || intake.read_to(end + extent.look_ahead)),
         );
         submitted?;
+        started?;
         *finished = dispatcher.collect(registry)?;
+        let output = front_end.finish(input, &plan)?;
         self.review(&plan, output);
         let input = self.search.input(&self.window, &self.surveys);
         self.registry.read_broadcasts(|requests| self.front_end.demodulate_pdsch(input, requests));
@@ -290,11 +294,35 @@ impl<'a> Receiver<'a> {
             cells,
             samples: (end.min(self.window.end()) - start).max(0) as u64,
             warnings: Vec::new(),
+            offload: self.front_end.offload().map(|offload| self.dispatcher.add_traffic(offload)),
         }
     }
 }
 
 type Search<'a> = fn(&mut CellSearch<'a>, Wideband<'_>, i64, &Situation<'_>) -> Vec<Detection>;
+
+/// A GPU also takes its part of the `search`.
+#[cfg_attr(not(feature = "gpu"), expect(unused_variables))]
+fn open_front_end(
+    options: &Options,
+    engine: &dyn Engine,
+    search: &mut CellSearch<'_>,
+) -> Result<Box<dyn FrontEnd>, EngineError> {
+    match options.front_end {
+        FrontEndKind::Cpu => Ok(Box::<CpuFrontEnd>::default()),
+        #[cfg(feature = "gpu")]
+        FrontEndKind::Gpu => {
+            let front_end = crate::front_end::GpuFrontEnd::open(engine, options.adapter.clone())?;
+            search.device = Some(Box::new(front_end.device.clone()));
+            Ok(Box::new(front_end))
+        }
+        #[cfg(not(feature = "gpu"))]
+        FrontEndKind::Gpu => Err(EngineError::Unavailable {
+            backend: FrontEndKind::Gpu.name(),
+            reason: "this build lacks the `gpu` feature, which its front end needs".into(),
+        }),
+    }
+}
 
 fn enter(registry: &mut Registry<'_>, finished: &mut Vec<Job>) {
     for job in mem::take(finished) {

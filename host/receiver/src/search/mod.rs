@@ -3,6 +3,7 @@
 mod acquire;
 mod cancel;
 mod detection;
+mod device;
 mod mib;
 mod onset;
 mod pss;
@@ -18,8 +19,14 @@ mod view;
 mod watch;
 
 pub(crate) use detection::Detection;
+pub(crate) use device::SearchDevice;
 pub(crate) use schedule::{CellSearch, SCAN_PERIOD_S, Situation};
 pub(crate) use span::THOROUGH_S;
+#[cfg(feature = "gpu")]
+pub(crate) use {
+    device::{Highest, PssSweep},
+    pss::pss_contrasts,
+};
 
 #[cfg(test)]
 mod tests;

@@ -3,13 +3,16 @@
 //! Each half frame is transformed once. A frequency then costs one slice of that spectrum, and
 //! for each sector a product and a short inverse transform.
 
+use std::sync::{Arc, OnceLock};
+
 use goshawk_lte::{SUBCARRIER_HZ, sync};
 use num_complex::Complex32;
 use rayon::prelude::*;
 
+use super::device::{Highest, PssSweep, SearchDevice};
 use super::view::{View, sync_bins};
 use crate::signal::vector::{self, vectorised};
-use crate::signal::{Fft, FftBuffers, Tuning, multiply_bins};
+use crate::signal::{Fft, FftBuffers, Tuning, Wideband, multiply_bins};
 
 pub(super) const HALF_FRAME_S: f64 = 5e-3;
 /// Correlation samples in a segment, at a little over 1 Msps.
@@ -32,16 +35,18 @@ pub(super) struct Peak {
     pub(super) contrast: f32,
 }
 
-/// The spectra of consecutive half frames.
-pub(super) struct PssSearch {
-    tuning: Tuning,
+/// Consecutive half frames.
+pub(super) struct PssSearch<'a> {
+    view: View<'a>,
+    /// With the recording, if the view shows all of that.
+    device: Option<(&'a dyn SearchDevice, Wideband<'a>)>,
     /// In samples of the recording.
-    first_sample: i64,
     half_frame: f64,
-    segments: Vec<Vec<Complex32>>,
-    /// The conjugate spectrum of each sector's PSS, lowest frequency first.
-    templates: [Vec<Complex32>; 3],
-    inverse: Fft,
+    /// Where the segment of each begins in the view, and their spectra once the host needs them.
+    starts: Vec<i64>,
+    segment_len: usize,
+    segments: OnceLock<Vec<Vec<Complex32>>>,
+    templates: Arc<[Vec<Complex32>; 3]>,
 }
 
 #[derive(Default)]
@@ -51,31 +56,31 @@ struct Scratch {
     sums: Vec<f32>,
 }
 
-impl PssSearch {
+impl<'a> PssSearch<'a> {
     /// Takes up to `half_frames` of `half_frame` samples each from the start of the span.
-    pub(super) fn new(view: View<'_>, half_frame: f64, half_frames: usize) -> Self {
-        let View { baseband, tuning, span, .. } = view;
+    pub(super) fn new(view: View<'a>, half_frame: f64, half_frames: usize) -> Self {
+        let View { tuning, span, .. } = view;
         let rate_hz = tuning.rate_hz * tuning.ratio;
-        let forward = Fft::forward(segment_len(rate_hz));
         let held = ((span.end - span.start) as f64 / half_frame + 0.5) as usize;
-        let segment = |buffers: &mut FftBuffers, index: usize| {
-            let start =
-                ((span.start as f64 + index as f64 * half_frame) * tuning.ratio).round() as i64;
-            whitened(forward.run(buffers, |samples| baseband.fill(start, 0, samples)))
+        let start = |index: usize| {
+            ((span.start as f64 + index as f64 * half_frame) * tuning.ratio).round() as i64
         };
-        let lag_s = forward.len() as f64 / rate_hz / LAGS as f64;
+        let segment_len = segment_len(rate_hz);
+        let lag_s = segment_len as f64 / rate_hz / LAGS as f64;
         Self {
-            tuning,
-            first_sample: span.start,
+            view,
+            device: None,
             half_frame,
-            segments: (0..held.clamp(1, half_frames))
-                .into_par_iter()
-                .with_min_len(2)
-                .map_init(FftBuffers::default, segment)
-                .collect(),
-            templates: [0, 1, 2].map(|sector| template(sector, lag_s)),
-            inverse: Fft::inverse(LAGS),
+            starts: (0..held.clamp(1, half_frames)).map(start).collect(),
+            segment_len,
+            segments: OnceLock::new(),
+            templates: Arc::new([0, 1, 2].map(|sector| template(sector, lag_s))),
         }
+    }
+
+    /// Lets `device` sweep, for a view of all of `input`.
+    pub(super) fn on(self, device: Option<&'a dyn SearchDevice>, input: Wideband<'a>) -> Self {
+        Self { device: device.map(|device| (device, input)), ..self }
     }
 
     /// The peaks at `frequencies_hz` over up to `half_frames`, strongest first. Noise alone gives
@@ -86,79 +91,117 @@ impl PssSearch {
         half_frames: usize,
         false_peaks: f64,
     ) -> Vec<Peak> {
-        let segments = &self.segments[..half_frames.min(self.segments.len())];
-        let threshold =
-            exceeded_once(segments.len(), (3 * LAGS * frequencies_hz.len()) as f64 / false_peaks);
-        let mut peaks: Vec<Peak> = frequencies_hz
-            .par_iter()
-            .map_init(Scratch::default, |scratch, &frequency_hz| {
-                self.peaks_at(frequency_hz, segments, threshold, scratch)
-            })
-            .flatten_iter()
-            .collect();
+        let starts = &self.starts[..half_frames.min(self.starts.len())];
+        let (Tuning { rate_hz, ratio, centre_hz, .. }, len) =
+            (self.view.tuning, self.segment_len as f64);
+        let bin = |hz: &f64| ((hz - centre_hz) / (rate_hz * ratio) * len).round() as i64;
+        let samples_per_lag = len / ratio / LAGS as f64;
+        let sweep = PssSweep {
+            starts,
+            segment_len: self.segment_len,
+            templates: &self.templates,
+            centres: &frequencies_hz.iter().map(bin).collect::<Vec<_>>(),
+            lags: (self.half_frame / samples_per_lag).ceil() as usize,
+            threshold: exceeded_once(
+                starts.len(),
+                (3 * LAGS * frequencies_hz.len()) as f64 / false_peaks,
+            ),
+        };
+        let from_device = self.device.and_then(|(device, input)| device.highest_pss(input, &sweep));
+        let highest = from_device.unwrap_or_else(|| self.highest(&sweep));
+
+        let middle =
+            self.view.span.start as f64 + ((starts.len() - 1) / 2) as f64 * self.half_frame;
+        let mut peaks = Vec::new();
+        for (&frequency_hz, highest) in frequencies_hz.iter().zip(highest) {
+            peaks.extend(highest.into_iter().map(|(sector, lag, sum)| Peak {
+                frequency_hz,
+                sector,
+                sample: middle + lag as f64 * samples_per_lag,
+                contrast: sum / starts.len() as f32,
+            }));
+        }
         peaks.sort_by(|a, b| b.contrast.total_cmp(&a.contrast));
         peaks
     }
 
-    fn peaks_at(
-        &self,
-        frequency_hz: f64,
-        segments: &[Vec<Complex32>],
-        threshold: f32,
-        scratch: &mut Scratch,
-    ) -> Vec<Peak> {
-        const PEAKS_PER_SECTOR: usize = 3;
-        /// Echoes and side lobes of a peak lie within this many lags.
-        const SKIRT: usize = 5;
-        let segment_len = segments[0].len() as f64;
-        let Tuning { rate_hz, ratio, centre_hz, .. } = self.tuning;
-        let centre = ((frequency_hz - centre_hz) / (rate_hz * ratio) * segment_len).round();
-        scratch.sums.clear();
-        scratch.sums.resize(3 * LAGS, 0.0);
-        for segment in segments {
-            self.correlate(segment, centre as i64, scratch);
-            add_contrast(&scratch.powers, &mut scratch.sums);
-        }
-
-        let samples_per_lag = segment_len / ratio / LAGS as f64;
-        let lags = (self.half_frame / samples_per_lag).ceil() as usize;
-        let middle = self.first_sample as f64 + ((segments.len() - 1) / 2) as f64 * self.half_frame;
-        let mut peaks = Vec::new();
-        for (sector, sums) in scratch.sums.chunks_exact_mut(LAGS).enumerate() {
-            for _ in 0..PEAKS_PER_SECTOR {
-                if vector::sum_of(&sums[..lags], |sum| f32::from(sum > threshold)) == 0.0 {
-                    break;
-                }
-                let lag = (0..lags).max_by(|&a, &b| sums[a].total_cmp(&sums[b])).unwrap_or(0);
-                peaks.push(Peak {
-                    frequency_hz,
-                    sector,
-                    sample: middle + lag as f64 * samples_per_lag,
-                    contrast: sums[lag] / segments.len() as f32,
-                });
-                sums[lag.saturating_sub(SKIRT)..=lag + SKIRT].fill(0.0);
+    fn highest(&self, sweep: &PssSweep<'_>) -> Vec<Highest> {
+        let segments = self.segments.get_or_init(|| {
+            let forward = Fft::forward(self.segment_len);
+            let segment = |buffers: &mut FftBuffers, &start: &i64| {
+                whitened(forward.run(buffers, |samples| self.view.baseband.fill(start, 0, samples)))
+            };
+            self.starts.par_iter().with_min_len(2).map_init(FftBuffers::default, segment).collect()
+        });
+        let inverse = Fft::inverse(LAGS);
+        let at = |scratch: &mut Scratch, &centre: &i64| {
+            vector::zeroed(&mut scratch.sums, 3 * LAGS);
+            for segment in &segments[..sweep.starts.len()] {
+                correlate(segment, (centre, sweep.templates), &inverse, scratch);
+                add_contrast(&scratch.powers, &mut scratch.sums);
             }
-        }
-        peaks
+            take_peaks(&mut scratch.sums, sweep)
+        };
+        sweep.centres.par_iter().map_init(Scratch::default, at).collect()
     }
+}
 
-    /// Fills `scratch.powers` with each sector's correlation power at every lag.
-    fn correlate(&self, segment: &[Complex32], centre: i64, scratch: &mut Scratch) {
-        scratch.powers.resize(3 * LAGS, 0.0);
-        for (template, powers) in self.templates.iter().zip(scratch.powers.chunks_exact_mut(LAGS)) {
-            let correlation = self.inverse.run(&mut scratch.fft, |bins| {
-                multiply_bins(segment, centre - LAGS as i64 / 2, template, bins);
-            });
-            vectorised(
-                #[inline(always)]
-                || {
-                    powers
-                        .iter_mut()
-                        .zip(&*correlation)
-                        .for_each(|(power, value)| *power = value.norm_sqr())
-                },
-            );
+/// The contrast of the highest few peaks at `frequencies_hz`, as `device` or else the host finds them.
+#[cfg(feature = "gpu")]
+pub(crate) fn pss_contrasts(
+    input: Wideband<'_>,
+    device: Option<&dyn SearchDevice>,
+    samples: &std::ops::Range<i64>,
+    frequencies_hz: &[f64],
+) -> Vec<Complex32> {
+    let (view, half_frame) =
+        (View::new(&input, input.tuning(), samples), input.window.rate_hz() * HALF_FRAME_S);
+    let peaks = PssSearch::new(view, half_frame, 4).on(device, input).sweep(frequencies_hz, 4, 1e3);
+    // The phase tells where it is.
+    let contrast =
+        |peak: &Peak| Complex32::from_polar(peak.contrast, peak.sample as f32 + peak.sector as f32);
+    peaks.iter().take(2).map(contrast).collect()
+}
+
+fn take_peaks(sums: &mut [f32], &PssSweep { lags, threshold, .. }: &PssSweep<'_>) -> Highest {
+    const PEAKS_PER_SECTOR: usize = 3;
+    /// Echoes and side lobes of a peak lie within this many lags.
+    const SKIRT: usize = 5;
+    let mut peaks = Vec::new();
+    for (sector, sums) in sums.chunks_exact_mut(LAGS).enumerate() {
+        for _ in 0..PEAKS_PER_SECTOR {
+            if vector::sum_of(&sums[..lags], |sum| f32::from(sum > threshold)) == 0.0 {
+                break;
+            }
+            let lag = (0..lags).max_by(|&a, &b| sums[a].total_cmp(&sums[b])).unwrap_or(0);
+            peaks.push((sector, lag, sums[lag]));
+            sums[lag.saturating_sub(SKIRT)..=lag + SKIRT].fill(0.0);
         }
+    }
+    peaks
+}
+
+/// Fills `scratch.powers` with each sector's correlation power at every lag.
+fn correlate(
+    segment: &[Complex32],
+    (centre, templates): (i64, &[Vec<Complex32>; 3]),
+    inverse: &Fft,
+    scratch: &mut Scratch,
+) {
+    scratch.powers.resize(3 * LAGS, 0.0);
+    for (template, powers) in templates.iter().zip(scratch.powers.chunks_exact_mut(LAGS)) {
+        let correlation = inverse.run(&mut scratch.fft, |bins| {
+            multiply_bins(segment, centre - LAGS as i64 / 2, template, bins);
+        });
+        vectorised(
+            #[inline(always)]
+            || {
+                powers
+                    .iter_mut()
+                    .zip(&*correlation)
+                    .for_each(|(power, value)| *power = value.norm_sqr())
+            },
+        );
     }
 }
 

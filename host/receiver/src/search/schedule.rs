@@ -7,6 +7,7 @@ use std::ops::Range;
 use goshawk_lte::Pci;
 
 use super::detection::Detection;
+use super::device::SearchDevice;
 use super::onset::OnsetDetector;
 use super::reacquire::reacquire;
 use super::span::{QUICK_S, Span, THOROUGH_S};
@@ -57,6 +58,7 @@ struct Scan {
 pub(crate) struct CellSearch<'a> {
     options: &'a Options,
     channeliser: Channeliser,
+    pub(crate) device: Option<Box<dyn SearchDevice>>,
     /// Whether I and Q are swapped; `None` until a cell shows it.
     is_mirrored: Option<bool>,
     onsets: OnsetDetector,
@@ -81,6 +83,7 @@ impl<'a> CellSearch<'a> {
         Self {
             options,
             channeliser: Channeliser::new(rate_hz, 0.0),
+            device: None,
             is_mirrored: None,
             onsets: OnsetDetector::default(),
             surveyed: 0,
@@ -214,7 +217,12 @@ impl<'a> CellSearch<'a> {
                 (number % SCANS_PER_TURN == 0).then_some((number / SCANS_PER_TURN) as usize)
             }
         };
-        let probe = Span::new(input, &self.channeliser, self.options, scan.quick.clone());
+        let probe = Span::new(
+            input,
+            (&self.channeliser, self.device.as_deref()),
+            self.options,
+            scan.quick.clone(),
+        );
         let mut carriers_hz = self.noise.restless_carriers(&probe.shortened(PROBE_S), now.known);
         let is_due = |cell: &&Detection| {
             let is_shared = now.known.iter().filter(|it| it.is_at(cell.frequency_hz())).count() > 1;
@@ -268,7 +276,12 @@ impl<'a> CellSearch<'a> {
     ) -> Option<Detection> {
         let window = input.window;
         let end = samples.end.min(window.end()).min(samples.start + window.samples(THOROUGH_S));
-        let span = Span::new(input, &self.channeliser, self.options, samples.start..end);
+        let span = Span::new(
+            input,
+            (&self.channeliser, self.device.as_deref()),
+            self.options,
+            samples.start..end,
+        );
         (samples.start < end).then(|| reacquire(&span, known, stronger))?
     }
 
@@ -285,7 +298,12 @@ impl<'a> CellSearch<'a> {
             let bands_hz = scope.bands_hz.iter().map(|band| mirrored(band.clone(), is_mirrored));
             let scope = Scope { bands_hz: bands_hz.collect(), ..scope.clone() };
             let input = Wideband { is_mirrored, ..input };
-            let span = Span::new(input, &self.channeliser, self.options, samples.clone());
+            let span = Span::new(
+                input,
+                (&self.channeliser, self.device.as_deref()),
+                self.options,
+                samples.clone(),
+            );
             let mut found = find(&span, now.known, &scope, &mut self.hints);
             if !found.is_empty() {
                 self.is_mirrored = Some(is_mirrored);

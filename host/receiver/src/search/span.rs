@@ -7,10 +7,12 @@ use goshawk_lte::Bandwidth;
 
 use super::cancel;
 use super::detection::Detection;
+use super::device::SearchDevice;
+use super::pss::PssSearch;
 use super::view::View;
 use crate::Options;
 use crate::signal::{
-    Channeliser, Clock, Excerpt, Route, Spectra, Tuning, Wideband, needs_resampling,
+    Band, Channeliser, Clock, Excerpt, Route, Spectra, Tuning, Wideband, needs_resampling,
 };
 
 /// The length of a thorough search: two whole MIBs.
@@ -23,6 +25,7 @@ pub(super) struct Span<'a> {
     pub(super) options: &'a Options,
     pub(super) samples: Range<i64>,
     channeliser: &'a Channeliser,
+    device: Option<&'a dyn SearchDevice>,
     spectra: OnceLock<Spectra<'a>>,
 }
 
@@ -43,17 +46,22 @@ impl Centre {
 impl<'a> Span<'a> {
     pub(super) fn new(
         input: Wideband<'a>,
-        channeliser: &'a Channeliser,
+        (channeliser, device): (&'a Channeliser, Option<&'a dyn SearchDevice>),
         options: &'a Options,
         samples: Range<i64>,
     ) -> Self {
-        Self { input, options, samples, channeliser, spectra: OnceLock::new() }
+        Self { input, options, samples, channeliser, device, spectra: OnceLock::new() }
     }
 
     /// The first `seconds` of it.
     pub(super) fn shortened(&self, seconds: f64) -> Self {
         let end = self.samples.end.min(self.samples.start + self.input.window.samples(seconds));
-        Self::new(self.input, self.channeliser, self.options, self.samples.start..end)
+        Self::new(
+            self.input,
+            (self.channeliser, self.device),
+            self.options,
+            self.samples.start..end,
+        )
     }
 
     pub(super) fn rate_hz(&self) -> f64 {
@@ -64,9 +72,14 @@ impl<'a> Span<'a> {
         View::new(&self.input, self.input.tuning(), &self.samples)
     }
 
+    /// Up to `half_frames` of `half_frame` samples each, over the recording's whole width.
+    pub(super) fn pss(&self, half_frame: f64, half_frames: usize) -> PssSearch<'_> {
+        PssSearch::new(self.whole(), half_frame, half_frames).on(self.device, self.input)
+    }
+
     pub(super) fn centre(&self, frequency_hz: f64, known: &[Detection]) -> Centre {
         let band = self.channeliser.band(frequency_hz, Bandwidth::Prb6);
-        let (mut excerpt, tuning) = (self.spectra().extract(&band), band.tuning());
+        let (mut excerpt, tuning) = (self.extract(None, &band), band.tuning());
         for cell in known.iter().filter(|cell| cell.is_at(frequency_hz)) {
             cancel::subtract(cell, &mut excerpt, tuning, &self.samples);
         }
@@ -89,14 +102,19 @@ impl<'a> Span<'a> {
             return look(self.whole());
         }
         let band = resampler.as_ref().unwrap_or(self.channeliser).band(frequency_hz, bandwidth);
-        let excerpt = match &resampler {
-            Some(resampler) => Spectra::new(resampler, &self.input, &self.samples).extract(&band),
-            None => self.spectra().extract(&band),
-        };
-        look(View::new(&excerpt, band.tuning(), &self.samples))
+        look(View::new(&self.extract(resampler.as_ref(), &band), band.tuning(), &self.samples))
     }
 
-    fn spectra(&self) -> &Spectra<'a> {
-        self.spectra.get_or_init(|| Spectra::new(self.channeliser, &self.input, &self.samples))
+    /// A band of the span's own channeliser, or of `resampler`.
+    fn extract(&self, resampler: Option<&Channeliser>, band: &Band) -> Excerpt {
+        let filter = (resampler.unwrap_or(self.channeliser), band);
+        let from_device = self.device.and_then(|it| it.extract(self.input, filter, &self.samples));
+        from_device.unwrap_or_else(|| match resampler {
+            Some(resampler) => Spectra::new(resampler, &self.input, &self.samples).extract(band),
+            None => self
+                .spectra
+                .get_or_init(|| Spectra::new(self.channeliser, &self.input, &self.samples))
+                .extract(band),
+        })
     }
 }

@@ -94,8 +94,7 @@ impl Sweep<'_, '_> {
         let tries_centre = is_thorough || (turn.is_some() && (is_alone || !asked_hz.is_empty()));
         let half_frames = if tries_centre || !asked_hz.is_empty() { 4 } else { 1 };
         let (spectra, period) = (OnceLock::new(), self.period());
-        let pss =
-            || spectra.get_or_init(|| PssSearch::new(span.whole(), 5.0 * period, half_frames));
+        let pss = || spectra.get_or_init(|| span.pss(5.0 * period, half_frames));
         if tries_centre || !(asked_hz.is_empty() || bands_hz.is_empty()) {
             self.sweep(pss, &expected_frequencies(asked_hz), 4);
         }
@@ -134,7 +133,7 @@ impl Sweep<'_, '_> {
             if (self.period() / period - 1.0).abs() < CLOCK_SLACK {
                 self.sweep(pss, &frequencies, 4);
             } else {
-                let retimed = PssSearch::new(span.whole(), 5.0 * self.period(), 4);
+                let retimed = span.pss(5.0 * self.period(), 4);
                 self.sweep(|| &retimed, &frequencies, 4);
             }
         } else if let Some(turn) = turn {
@@ -168,7 +167,7 @@ impl Sweep<'_, '_> {
 
     fn sweep<'p>(
         &mut self,
-        pss: impl Fn() -> &'p PssSearch,
+        pss: impl Fn() -> &'p PssSearch<'p>,
         frequencies_hz: &[f64],
         half_frames: usize,
     ) {

@@ -5,7 +5,7 @@
 
 use std::f32::consts::PI;
 use std::ops::Range;
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use goshawk_lte::{Bandwidth, SUBCARRIER_HZ};
 use num_complex::Complex32;
@@ -37,12 +37,12 @@ pub(crate) struct Channeliser {
 #[derive(Clone)]
 pub(crate) struct Band {
     tuning: Tuning,
-    centre_bin: i64,
+    pub(crate) centre_bin: i64,
     /// The response from the lowest bin to the highest, with the FFT's normalisation.
-    taper: Vec<f32>,
-    inverse: Fft,
-    /// Output samples for each block.
-    hop: usize,
+    pub(crate) taper: Arc<[f32]>,
+    pub(crate) inverse: Fft,
+    /// Output samples for each block, from the middle of its inverse transform.
+    pub(crate) hop: usize,
 }
 
 impl Band {
@@ -152,9 +152,24 @@ impl Channeliser {
         });
     }
 
-    fn blocks(&self, samples: &Range<i64>) -> Range<i64> {
+    /// The numbers of the blocks that hold `samples`.
+    pub(crate) fn blocks(&self, samples: &Range<i64>) -> Range<i64> {
         let block_of = |sample: i64| (sample as f64 / self.hop()).floor() as i64;
         block_of(samples.start)..block_of(samples.end) + 1
+    }
+
+    /// The samples of the recording that a block transforms.
+    pub(crate) fn block(&self, block: i64) -> Range<i64> {
+        let first = self.block_start(block).round() as i64;
+        first..first + self.forward.len() as i64
+    }
+
+    /// The turns by which a block's bins are turned at the centre of `band`, and from bin to bin: it
+    /// begins between two samples, and the carrier's phase runs on from block to block.
+    pub(crate) fn phases(&self, band: &Band, block: i64) -> (f64, f64) {
+        let (start, len) = (self.block_start(block), self.forward.len());
+        let mixed = wrapped(band.centre_bin * wrapped(start.round() as i64, len) as i64, len);
+        (-(mixed as f64) / len as f64, (start - start.round()) / len as f64)
     }
 
     fn spare(&self) -> MutexGuard<'_, Vec<Vec<Complex32>>> {
@@ -180,8 +195,7 @@ impl Channeliser {
         antenna: usize,
         buffers: &'a mut FftBuffers,
     ) -> &'a [Complex32] {
-        let first = self.block_start(block).round() as i64;
-        self.forward.run(buffers, |samples| input.fill(first, antenna, samples))
+        self.forward.run(buffers, |samples| input.fill(self.block(block).start, antenna, samples))
     }
 
     /// The band's `hop` samples of one block.
@@ -192,12 +206,7 @@ impl Channeliser {
         spectrum: &[Complex32],
         buffers: &'a mut FftBuffers,
     ) -> &'a [Complex32] {
-        // The block begins between two samples, and the carrier's phase runs on from block to block.
-        let (start, len) = (self.block_start(block), spectrum.len());
-        let ramp = (start - start.round()) / len as f64;
-        let mixed = wrapped(band.centre_bin * wrapped(start.round() as i64, len) as i64, len);
-        let carrier_turns = -(mixed as f64) / len as f64;
-
+        let (carrier_turns, ramp) = self.phases(band, block);
         let samples = band.inverse.run(buffers, |bins| {
             let (below, above) = band.taper.split_at(band.taper.len() / 2);
             let (upper, rest) = bins.split_at_mut(above.len());

@@ -55,20 +55,20 @@ pub(crate) struct Ofdm {
 }
 
 /// Where a symbol's FFT window lies, and the phases that follow from that.
-struct Placement {
+pub(crate) struct Placement {
     /// The baseband index of the window's first sample.
-    first: i64,
+    pub(crate) first: i64,
     /// Baseband samples from there to the end of the prefix.
-    lead: f64,
+    pub(crate) lead: f64,
     /// The carrier's phase at the first sample, in turns since the start of the subframe.
-    carrier_turns: f64,
+    pub(crate) carrier_turns: f64,
 }
 
 /// The phases by which a symbol differs between the grids of two synchronous cells.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Shift {
-    turns: f64,
-    turns_per_subcarrier: f64,
+    pub(crate) turns: f64,
+    pub(crate) turns_per_subcarrier: f64,
 }
 
 impl Shift {
@@ -221,7 +221,7 @@ impl Ofdm {
     }
 
     /// The clock follows the centroid of the echoes, so the window starts in mid-prefix.
-    fn place(&self, count: i64, symbol: i32) -> Placement {
+    pub(crate) fn place(&self, count: i64, symbol: i32) -> Placement {
         let start = self.symbol_start(count, symbol);
         let first = (start - self.baseband_samples(self.cp.prefix_ts(1) / 2)).round();
         Placement {
@@ -244,7 +244,8 @@ impl Ofdm {
         self.clock.samples(ts) * self.tuning.ratio
     }
 
-    fn turns_per_sample(&self) -> f64 {
+    /// Of what the baseband has left of the carrier's offset.
+    pub(crate) fn turns_per_sample(&self) -> f64 {
         (self.clock.frequency_hz - self.tuning.centre_hz)
             / (self.tuning.rate_hz * self.tuning.ratio)
     }

@@ -14,9 +14,9 @@ const SURROUNDINGS: std::ops::Range<usize> = 4..15;
 const LEAST_STEADINESS: f32 = 0.9;
 const MOST_TONES: usize = 8;
 
-pub(super) struct Tone {
+pub(crate) struct Tone {
     /// Its frequency, in turns a sample.
-    pub(super) turns: f64,
+    pub(crate) turns: f64,
     /// Two symbols of it, at unit amplitude.
     wave: Vec<Complex32>,
 }
@@ -25,11 +25,16 @@ impl Tone {
     /// Takes its projection out of each symbol length of `samples`. That costs one subcarrier, and
     /// needs neither a steady phase nor a steady amplitude.
     pub(super) fn notch(&self, samples: &mut [Complex32]) {
-        let pieces = (2 * samples.len() + self.wave.len() / 2) / self.wave.len();
-        for piece in samples.chunks_mut(samples.len().div_ceil(pieces.max(1)).max(1)) {
+        for piece in samples.chunks_mut(self.piece_len(samples.len())) {
             let amplitude = vector::correlate(piece, &self.wave) / piece.len() as f32;
             vector::subtract(piece, &self.wave, amplitude);
         }
+    }
+
+    /// The length of the pieces in which so many samples are notched.
+    pub(crate) fn piece_len(&self, len: usize) -> usize {
+        let pieces = (2 * len + self.wave.len() / 2) / self.wave.len();
+        len.div_ceil(pieces.max(1)).max(1)
     }
 }
 

@@ -5,6 +5,7 @@ use std::ops::Range;
 use goshawk_lte::{Bandwidth, SUBCARRIER_HZ};
 use num_complex::Complex32;
 
+use super::tones::Tone;
 use super::vector::vectorised;
 use super::{Baseband, Surveys, Tuning, Window};
 
@@ -39,6 +40,19 @@ impl Wideband<'_> {
         bands.map(|it| if self.is_mirrored { -it.end..-it.start } else { it }).collect()
     }
 
+    /// The spike at 0 Hz around `sample`, as it is stored.
+    pub(crate) fn dc(&self, sample: i64, antenna: usize) -> Complex32 {
+        self.surveys.at(sample).dc[antenna]
+    }
+
+    /// The tones to notch around `sample`, as they are stored.
+    pub(crate) fn tones(&self, sample: i64) -> impl Iterator<Item = &Tone> {
+        self.surveys.at(sample).tones.iter().filter(|tone| {
+            let hz = self.mirror(tone.turns * self.window.rate_hz());
+            self.bands_hz.is_none_or(|bands| bands.iter().any(|band| band.contains(&hz)))
+        })
+    }
+
     /// From a frequency as stored to that as read, or back.
     pub(crate) fn mirror(&self, frequency_hz: f64) -> f64 {
         if self.is_mirrored { -frequency_hz } else { frequency_hz }
@@ -47,8 +61,7 @@ impl Wideband<'_> {
 
 impl Baseband for Wideband<'_> {
     fn fill(&self, start: i64, antenna: usize, out: &mut [Complex32]) {
-        let survey = self.surveys.at(start);
-        let dc = survey.dc[antenna];
+        let dc = self.dc(start, antenna);
         self.window.fill_with(start, antenna, out, |held| {
             if dc != Complex32::ZERO {
                 vectorised(
@@ -57,12 +70,7 @@ impl Baseband for Wideband<'_> {
                 );
             }
         });
-        for tone in &survey.tones {
-            let hz = self.mirror(tone.turns * self.window.rate_hz());
-            if self.bands_hz.is_none_or(|bands| bands.iter().any(|band| band.contains(&hz))) {
-                tone.notch(out);
-            }
-        }
+        self.tones(start).for_each(|tone| tone.notch(out));
         if self.is_mirrored {
             out.iter_mut().for_each(|sample| *sample = sample.conj());
         }

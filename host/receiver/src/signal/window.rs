@@ -139,6 +139,24 @@ impl Window {
         self.parts(samples).flat_map(|part| part.with_bytes(<[u8]>::to_vec)).collect()
     }
 
+    /// What the stored values are multiplied by.
+    #[cfg(feature = "gpu")]
+    pub(crate) fn gain(&self) -> f64 {
+        self.gain
+    }
+
+    /// The stretches of `samples` that are in no gap, in order. They may adjoin.
+    #[cfg(feature = "gpu")]
+    pub(crate) fn held(&self, samples: &Range<i64>) -> impl Iterator<Item = Range<i64>> {
+        self.parts(samples).map(|part| part.samples)
+    }
+
+    /// Shows `look` the stored bytes of `samples`, which are in no gap, piece by piece.
+    #[cfg(feature = "gpu")]
+    pub(crate) fn visit(&self, samples: &Range<i64>, look: &mut dyn FnMut(&[u8])) {
+        self.parts(samples).for_each(|part| part.with_bytes(&mut *look));
+    }
+
     /// Sets the gain by `samples` if it is off by more than `octaves`, and tells whether it was.
     /// That changes the unit of every power measured afterwards.
     pub(crate) fn adjust_gain(&mut self, samples: &Range<i64>, octaves: f64) -> bool {

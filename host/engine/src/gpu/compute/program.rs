@@ -104,7 +104,7 @@ impl Program {
     /// Appends `bytes` of `store` to the results.
     pub fn read(&mut self, store: Store, bytes: Range<usize>) {
         self.reserve(store, bytes.end);
-        self.reads.push((store, bytes));
+        self.reads.extend((!bytes.is_empty()).then_some((store, bytes)));
     }
 
     /// Whether a device at WebGPU's default limits can run it.

@@ -106,6 +106,11 @@ impl Workspace {
         Ok(seen)
     }
 
+    /// How many shaders have run.
+    pub fn shaders(&self) -> usize {
+        self.compiled.len()
+    }
+
     /// Fails if the device ever has.
     pub fn check(&self) -> Result<(), EngineError> {
         self.device.check()

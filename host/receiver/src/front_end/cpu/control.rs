@@ -4,7 +4,7 @@ use std::cell::RefCell;
 
 use goshawk_lte::pcfich::{self, Cfi};
 use goshawk_lte::region::RES_PER_CCE;
-use goshawk_lte::{Re, SubframeKind, SubframeTime};
+use goshawk_lte::{Re, SubframeTime};
 
 use crate::broadcast::{PbchStart, Pcfich};
 use crate::estimate::Estimator;
@@ -15,13 +15,11 @@ pub(super) fn read_pcfich(
     estimator: &mut Estimator<'_>,
     pcfich: &Pcfich,
     time: SubframeTime,
+    allowed: impl Iterator<Item = Cfi>,
 ) -> (Cfi, f32) {
     estimator.weigh(0);
     let mut soft_bits = [0.0; pcfich::BITS];
     soft_bits.iter_mut().zip(estimator.soft_bits(&pcfich.res)).for_each(|(out, soft)| *out = soft);
-    let most_symbols = if estimator.kind() == SubframeKind::Special { 2 } else { 4 };
-    let bandwidth = estimator.model.cell.bandwidth;
-    let allowed = Cfi::ALL.into_iter().filter(|cfi| cfi.symbols(bandwidth) <= most_symbols);
     let scored = allowed.map(|cfi| {
         (cfi, agreement(soft_bits.into_iter(), pcfich.bits(time, cfi).iter().copied()).0)
     });

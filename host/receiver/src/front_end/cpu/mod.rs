@@ -1,8 +1,8 @@
 //! The front end on the host's threads.
 
-mod canceller;
 mod control;
 mod pdsch;
+mod rebuild;
 mod runner;
 mod subframe;
 

@@ -5,20 +5,21 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use goshawk_lte::pcfich::Cfi;
-use goshawk_lte::{CyclicPrefix, SubframeKind, SubframeTime};
+use goshawk_lte::{SubframeKind, SubframeTime};
 
-use super::canceller::{Kept, PHICH_UNIT};
 use super::control::{cce_powers, contradicts_mib, power_on, read_pcfich};
+use super::rebuild::Kept;
 use crate::broadcast::Pcfich;
 use crate::estimate::{ChannelMemory, Demodulator, Estimator, Rebuilder, Scratch, SymbolSet};
+use crate::front_end::canceller::PHICH_UNIT;
 use crate::front_end::{
-    CcePower, CellStep, Control, ControlMap, Demodulated, GridRequest, Grids, Keep, Observation,
-    Round, SubframeStep,
+    CcePower, CellStep, Control, ControlMap, Demodulated, Elements, GridRequest, Grids, Keep,
+    Observation, Round, SubframeStep,
 };
 use crate::signal::{Ofdm, Window};
 
-/// No constant signal has CRS this coherent.
-const UNMISTAKABLE_COHERENCE: f32 = 0.7;
+/// What the canceller keeps of a subframe.
+type ForCanceller = (Kept, Option<SymbolSet>);
 
 thread_local! {
     pub(super) static SCRATCH: RefCell<Scratch> = RefCell::default();
@@ -31,18 +32,17 @@ pub(super) fn samples_read(
     (ofdm, shared): (&Ofdm, Option<&SymbolSet>),
 ) -> Option<Range<i64>> {
     let (model, count) = (&cell.model, subframe.count);
-    let checks_for_mbsfn = cell.round == Round::First && model.may_end_early(count);
-    let (first, last) = match is_brief(cell, subframe) && !checks_for_mbsfn && !cell.measures_power
-    {
-        true => (0, longest_control_region(cell) as i32 - 1),
-        false => model.reach(&symbols(cell, subframe)),
+    let checks_for_mbsfn = cell.checks_for_mbsfn(count, Cfi::ALL[0]);
+    let (first, last) = match cell.is_brief(subframe) && !checks_for_mbsfn && !cell.measures_power {
+        true => (0, cell.longest_control_region() as i32 - 1),
+        false => model.reach(&cell.symbols(subframe)),
     };
     let cp = model.cell.cp;
     let mut regions =
         subframe.control.iter().flat_map(|plan| plan.regions.as_flattened()).flatten();
     let has_short_tti = cell.round == Round::First && regions.any(|it| !it.short_tti.is_empty());
     let is_read = |&symbol: &i32| {
-        let is_control = (0..longest_control_region(cell) as i32).contains(&symbol);
+        let is_control = (0..cell.longest_control_region() as i32).contains(&symbol);
         let is_measured = cell.measures_power && symbol == model.power_symbol();
         (has_short_tti || is_control || is_measured || model.ports_in(symbol).next().is_some())
             && shared.is_none_or(|shared| shared.as_seen_by(ofdm, (count, symbol)).is_none())
@@ -58,22 +58,16 @@ pub(super) fn demodulate(
     (input, memory): (Demodulator<'_>, &mut ChannelMemory),
     cell: &CellStep,
     subframe: &SubframeStep,
-) -> Option<(Demodulated, Option<Kept>)> {
+) -> Option<(Demodulated, Option<ForCanceller>)> {
     let (model, count) = (&cell.model, subframe.count);
-    let (sample, time) = (model.clock.start(count).round() as i64, model.clock.time(count));
-    let symbol = model.clock.samples(CyclicPrefix::SYMBOL_TS) as i64;
-    if window.missing_in(&(sample..sample + 5 * symbol)) >= symbol / 4 {
-        return None;
-    }
-    let (is_first_round, is_brief) = (cell.round == Round::First, is_brief(cell, subframe));
+    let (sample, time) = (cell.held_start(window, count)?, model.clock.time(count));
+    let (is_first_round, is_brief) = (cell.round == Round::First, cell.is_brief(subframe));
     SCRATCH.with_borrow_mut(|scratch| {
         let (mut estimator, mut measurement) = match is_brief {
             true => Estimator::brief(model, input, count, scratch),
-            false => Estimator::new(model, input, (count, symbols(cell, subframe)), scratch),
+            false => Estimator::new(model, input, (count, cell.symbols(subframe)), scratch),
         };
-        let is_blank = is_first_round
-            && measurement.coherence.value() < UNMISTAKABLE_COHERENCE
-            && window.is_constant(&(sample + symbol / 4..sample + symbol));
+        let is_blank = cell.is_blank(window, &measurement);
         if subframe.control.is_some() {
             estimator.recall(memory, &mut measurement);
         }
@@ -88,11 +82,12 @@ pub(super) fn demodulate(
             observation.power.rssi_per_prb = rssi_per_prb(&mut estimator);
             return Some((Demodulated { observation, control: None }, None));
         };
-        let (signalled, agreement) = read_pcfich(&mut estimator, &plan.pcfich, time);
+        let (signalled, agreement) =
+            read_pcfich(&mut estimator, &plan.pcfich, time, cell.allowed_cfis(count));
         observation.pcfich = Some(agreement);
         observation.contradicts_mib = is_first_round
             && plan.pbch.as_ref().is_some_and(|pbch| contradicts_mib(&mut estimator, pbch, time));
-        if is_brief && is_first_round && signalled.symbols(model.cell.bandwidth) <= 2 {
+        if is_brief && cell.checks_for_mbsfn(count, signalled) {
             estimator.check_for_mbsfn(&mut observation.measurement);
         }
         let crs_end_early = estimator.kind() == SubframeKind::Mbsfn;
@@ -125,37 +120,6 @@ pub(super) fn demodulate(
     })
 }
 
-/// Whether the CRS after the control region would add too little to be worth their transform: in a
-/// steady channel, where the cell is clear or they lie under a stronger cell's PDSCH. Subframes 0
-/// and 5 keep them for the tracking loops.
-fn is_brief(cell: &CellStep, subframe: &SubframeStep) -> bool {
-    let Some(plan) = &subframe.control else { return false };
-    let model = &cell.model;
-    match cell.round {
-        Round::Second => !model.is_fast(),
-        Round::First => {
-            model.is_steady()
-                && (!model.is_weak() || !cell.cancel.is_empty())
-                && cell.keep != Keep::AllCrs
-                && plan.symbols.end <= longest_control_region(cell)
-                && !model.clock.time(subframe.count).subframe().is_multiple_of(5)
-        }
-    }
-}
-
-fn symbols(cell: &CellStep, subframe: &SubframeStep) -> Range<usize> {
-    match &subframe.control {
-        None => 0..1,
-        Some(_) if cell.round == Round::Second => 0..longest_control_region(cell),
-        Some(_) if cell.keep == Keep::AllCrs => 0..cell.model.cell.cp.symbols_per_subframe(),
-        Some(plan) => plan.symbols.clone(),
-    }
-}
-
-fn longest_control_region(cell: &CellStep) -> usize {
-    Cfi::ALL[2].symbols(cell.model.cell.bandwidth)
-}
-
 fn pack(estimator: &mut Estimator<'_>, control: &ControlMap, short_tti: &[GridRequest]) -> Grids {
     let mut elements = Vec::new();
     let mut packed = vec![estimator.pack(0..control.symbols, &mut elements)];
@@ -163,7 +127,7 @@ fn pack(estimator: &mut Estimator<'_>, control: &ControlMap, short_tti: &[GridRe
         true => estimator.pack(grid.symbols.clone(), &mut elements),
         false => estimator.pack_precoded(grid.symbols.clone(), &grid.groups, &mut elements),
     }));
-    Grids { packed, elements }
+    Grids { packed, elements: Elements::Host(elements) }
 }
 
 fn keep(
@@ -171,19 +135,16 @@ fn keep(
     cell: &CellStep,
     (map, control): (&Arc<ControlMap>, &Control),
     pcfich: (Arc<Pcfich>, SubframeTime, Cfi),
-) -> Kept {
+) -> ForCanceller {
     let crs_end = if cell.keep == Keep::AllCrs { usize::MAX } else { map.symbols.max(2) };
     let phich = map.region.phich().chunks(PHICH_UNIT);
-    Kept {
+    let kept = Kept {
         control: Arc::clone(map),
         power: cell.model.power(),
         pcfich,
         phich_loads: phich.map(|unit| power_on(estimator, unit).load()).collect(),
         loads: control.cce_powers.iter().map(CcePower::load).collect(),
         rebuilder: Rebuilder::new(estimator, crs_end, |symbol| symbol < map.symbols),
-        received: cell
-            .cancel
-            .is_empty()
-            .then(|| estimator.demodulated(longest_control_region(cell))),
-    }
+    };
+    (kept, cell.cancel.is_empty().then(|| estimator.demodulated(cell.longest_control_region())))
 }
