@@ -157,8 +157,9 @@ fn cells_of_any_width_are_cancelled_on_the_grid_and_in_time() {
 #[ignore = "needs a Vulkan adapter"]
 fn short_tti_on_the_crs_and_on_the_dmrs() {
     on_device(|device| {
-        for (signal, antennas) in [("crs", 1), ("dmrs", 2)] {
-            let config = Config::parse(CONFIG.replace("dmrs", signal).as_bytes()).unwrap();
+        for (signal, antennas) in [("\"crs\"\nsymbols = 2", 1), ("\"dmrs\"", 2)] {
+            let toml = CONFIG.replace("\"dmrs\"", signal);
+            let config = Config::parse(toml.as_bytes()).unwrap();
             let mut cell = station(24, 15, 2, 20.0);
             cell.traffic.ues = config.ues().to_vec();
             let scenario = scenario(3.84e6, antennas, vec![cell]);
