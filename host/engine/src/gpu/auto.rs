@@ -118,6 +118,10 @@ impl Engine for Chosen {
     fn profile(&self) -> Option<Profile> {
         self.engine.profile()
     }
+
+    fn gpu(&self) -> Option<super::compute::Gpu> {
+        self.engine.gpu()
+    }
 }
 
 #[cfg(test)]

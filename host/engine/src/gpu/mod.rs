@@ -3,6 +3,7 @@
 mod adapter;
 mod auto;
 mod calibrate;
+mod compiled;
 pub mod compute;
 mod device;
 mod packing;

@@ -1,13 +1,11 @@
-//! The compiled shaders, and how many workgroups each needs.
-
-use std::collections::HashMap;
-use std::collections::hash_map::Entry;
+//! The engine's shaders, and how many workgroups each needs.
 
 use goshawk_kernels::{
     self as kernels, COMPACTED_TOGETHER, MAX_VITERBI_INVOCATIONS, Shader, WORKGROUP_SIZE,
 };
 use wgpu::BufferBindingType;
 
+use super::compiled::Compiled;
 use super::device::Device;
 use super::packing::Job;
 use crate::{EngineError, GpuKernel};
@@ -20,9 +18,7 @@ const BINDINGS: u32 = 8;
 
 pub(super) struct Pipelines {
     pub(super) bindings: wgpu::BindGroupLayout,
-    layout: wgpu::PipelineLayout,
-    /// Each shader is compiled when it is first needed.
-    compiled: HashMap<&'static str, wgpu::ComputePipeline>,
+    compiled: Compiled,
 }
 
 /// One dispatch.
@@ -46,15 +42,9 @@ impl Pipelines {
             },
             count: None,
         };
-        let bindings = device.wgpu.create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor {
-            label: None,
-            entries: &(0..BINDINGS).map(entry).collect::<Vec<_>>(),
-        });
-        let layout = device.wgpu.create_pipeline_layout(&wgpu::PipelineLayoutDescriptor {
-            bind_group_layouts: &[Some(&bindings)],
-            ..Default::default()
-        });
-        Self { bindings, layout, compiled: HashMap::new() }
+        let (bindings, compiled) =
+            Compiled::new(device, &(0..BINDINGS).map(entry).collect::<Vec<_>>());
+        Self { bindings, compiled }
     }
 
     /// The dispatches that decode `job`, in the order of [`STAGE_NAMES`].
@@ -67,15 +57,7 @@ impl Pipelines {
         let covering = |invocations: u32| invocations.div_ceil(WORKGROUP_SIZE as u32);
         let tiles = covering(job.candidate_count);
         let mut stage = |shader: Shader, workgroups| {
-            let pipeline = match self.compiled.entry(shader.name) {
-                Entry::Occupied(compiled) => compiled.into_mut(),
-                Entry::Vacant(place) => {
-                    let layout = self.layout.clone();
-                    let compile = move |device: &_| compile(device, &layout, shader);
-                    place.insert(device.watched(&format!("compiling {}", shader.name), compile)?)
-                }
-            };
-            Ok(Stage { pipeline: pipeline.clone(), workgroups })
+            Ok(Stage { pipeline: self.compiled.get(device, shader)?.clone(), workgroups })
         };
         Ok([
             stage(kernels::DEMODULATE, [covering(job.soft_words), 1])?,
@@ -98,25 +80,4 @@ impl Pipelines {
             )?,
         ])
     }
-}
-
-pub(super) fn compile(
-    device: &wgpu::Device,
-    layout: &wgpu::PipelineLayout,
-    shader: Shader,
-) -> wgpu::ComputePipeline {
-    let label = Some(shader.name);
-    let source = wgpu::ShaderSource::Wgsl(shader.source().into());
-    device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
-        label,
-        layout: Some(layout),
-        module: &device.create_shader_module(wgpu::ShaderModuleDescriptor { label, source }),
-        entry_point: Some("main"),
-        compilation_options: wgpu::PipelineCompilationOptions {
-            // The shaders write their workgroup memory before they read it.
-            zero_initialize_workgroup_memory: false,
-            ..Default::default()
-        },
-        cache: None,
-    })
 }

@@ -1,17 +1,15 @@
 //! Runs one program after another on the same buffers.
 
-use std::collections::HashMap;
 use std::panic::AssertUnwindSafe;
 use std::sync::Arc;
 
-use goshawk_kernels::Shader;
-use wgpu::{CommandEncoder, ComputePipeline, MapMode};
+use wgpu::{CommandEncoder, MapMode};
 
 use super::Gpu;
 use super::program::{Command, Program, STORES, Store};
 use super::stores::Stores;
+use crate::gpu::compiled::Compiled;
 use crate::gpu::device::{Device, Submission};
-use crate::gpu::pipelines::compile;
 use crate::{DeviceGrid, EngineError};
 
 /// The tasks and the subframes come before the stores, of which the first two are only read.
@@ -31,9 +29,7 @@ pub struct Traffic {
 pub struct Workspace {
     device: Device,
     bindings: wgpu::BindGroupLayout,
-    layout: wgpu::PipelineLayout,
-    /// Each shader is compiled when it is first needed.
-    compiled: HashMap<&'static str, ComputePipeline>,
+    compiled: Compiled,
     stores: Stores,
     /// With the bytes of its results.
     running: Option<(Submission, usize)>,
@@ -54,19 +50,12 @@ impl Workspace {
             },
             count: None,
         };
-        let bindings = device.wgpu.create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor {
-            label: None,
-            entries: &(0..BINDINGS).map(entry).collect::<Vec<_>>(),
-        });
-        let layout = device.wgpu.create_pipeline_layout(&wgpu::PipelineLayoutDescriptor {
-            bind_group_layouts: &[Some(&bindings)],
-            ..Default::default()
-        });
+        let (bindings, compiled) =
+            Compiled::new(device, &(0..BINDINGS).map(entry).collect::<Vec<_>>());
         Self {
             device: device.clone(),
             bindings,
-            layout,
-            compiled: HashMap::new(),
+            compiled,
             stores: Stores::new(device),
             running: None,
             traffic: Traffic::default(),
@@ -84,7 +73,7 @@ impl Workspace {
         let mut encoder = self.device.wgpu.create_command_encoder(&Default::default());
         self.stores.prepare(&self.device, program, &mut encoder);
         self.fill(program, samples).map_err(|error| self.device.fail_with(&error))?;
-        self.record(program, &mut encoder);
+        self.record(program, &mut encoder)?;
         self.running = Some((self.device.submit(encoder)?, program.result_bytes()));
         // A mapping that fails shows when its range is asked for.
         self.stores.results.map_async(MapMode::Read, .., drop);
@@ -139,8 +128,12 @@ impl Workspace {
         Ok(())
     }
 
-    fn record(&mut self, program: &Program, encoder: &mut CommandEncoder) {
-        let Self { device, bindings, layout, compiled, stores, .. } = self;
+    fn record(
+        &mut self,
+        program: &Program,
+        encoder: &mut CommandEncoder,
+    ) -> Result<(), EngineError> {
+        let Self { device, bindings, compiled, stores, .. } = self;
         let entry = |(binding, buffer)| wgpu::BindGroupEntry {
             binding,
             resource: wgpu::BindingResource::Buffer(buffer),
@@ -171,10 +164,7 @@ impl Workspace {
                     let pass = pass.get_or_insert_with(|| {
                         encoder.begin_compute_pass(&Default::default()).forget_lifetime()
                     });
-                    let Shader { name, .. } = shader;
-                    pass.set_pipeline(
-                        compiled.entry(name).or_insert_with(|| compile(device, layout, shader)),
-                    );
+                    pass.set_pipeline(compiled.get(device, shader)?);
                     pass.set_bind_group(0, &bind_group, &[tasks_at as u32]);
                     pass.dispatch_workgroups(tasks, parts, 1);
                 }
@@ -187,5 +177,6 @@ impl Workspace {
             encoder.copy_buffer_to_buffer(stores.get(*store), from, &stores.results, at, len);
             at += len;
         }
+        Ok(())
     }
 }
