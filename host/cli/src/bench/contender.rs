@@ -6,8 +6,12 @@ use std::time::{Duration, Instant};
 use goshawk_engine::workload::Workload;
 use goshawk_engine::{Backend, Batch, Decoded, Engine, EngineError, EngineOptions, Profile};
 use goshawk_lte::coding::CRC_BITS;
+use goshawk_receiver::FrontEndKind;
 
-use super::results::{DeviceCost, EngineResults, Kind, Measurement, Point, StageTime};
+use super::results::{
+    DeviceCost, EngineResults, Kind, Measurement, Point, StageTime, WholeDecoder,
+};
+use super::whole_decoder::Scene;
 use crate::console;
 
 /// A batch is skipped if it is expected to take this many times a measurement's duration.
@@ -38,6 +42,7 @@ pub(crate) struct Contender {
     measurements: Vec<Measurement>,
     skipped: Vec<Point>,
     mismatch: Option<Point>,
+    whole_decoder: Vec<WholeDecoder>,
 }
 
 impl Contender {
@@ -58,6 +63,7 @@ impl Contender {
             measurements: Vec::new(),
             skipped: Vec::new(),
             mismatch: None,
+            whole_decoder: Vec::new(),
         }
     }
 
@@ -111,18 +117,38 @@ impl Contender {
             ));
             self.measurements.clear();
         }
-        let description = self.engine.description();
         EngineResults {
             name: self.name.clone(),
-            kind: match self.engine.backend() {
-                Backend::FpgaSim => Kind::Simulation,
-                _ if description.contains("software adapter") => Kind::Software,
-                _ => Kind::Hardware,
-            },
-            description,
+            kind: self.kind(),
+            description: self.engine.description(),
             mismatch: self.mismatch,
             measurements: mem::take(&mut self.measurements),
             skipped: mem::take(&mut self.skipped),
+            samples_to_dcis: mem::take(&mut self.whole_decoder),
+        }
+    }
+
+    /// Whether the whole decoder would take minutes on it.
+    pub(super) fn is_too_slow_for_samples(&self) -> bool {
+        self.engine.backend() == Backend::Reference || self.kind() != Kind::Hardware
+    }
+
+    /// Measures the whole decoder, on a GPU with either front end.
+    pub(super) fn decode(&mut self, scene: &Scene) -> anyhow::Result<()> {
+        let rounds = if self.is_too_slow_for_samples() { 1 } else { 3 };
+        for &front_end in FrontEndKind::ALL.iter().filter(|_| self.mismatch.is_none()) {
+            if front_end == FrontEndKind::Cpu || self.engine.backend() == Backend::Gpu {
+                self.whole_decoder.push(scene.measure(&mut *self.engine, front_end, rounds)?);
+            }
+        }
+        Ok(())
+    }
+
+    fn kind(&self) -> Kind {
+        match self.engine.backend() {
+            Backend::FpgaSim => Kind::Simulation,
+            _ if self.engine.description().contains("software adapter") => Kind::Software,
+            _ => Kind::Hardware,
         }
     }
 

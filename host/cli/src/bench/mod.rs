@@ -4,14 +4,16 @@ mod contender;
 mod plot;
 mod results;
 mod table;
+pub(crate) mod whole_decoder;
 
 use std::collections::BTreeSet;
 use std::time::Duration;
 
+use goshawk_engine::reference;
 use goshawk_engine::workload::Workload;
-use goshawk_engine::{EngineError, reference};
 
 use self::contender::Case;
+use self::whole_decoder::Scene;
 use crate::console;
 
 pub(crate) use self::{contender::Contender, plot::plot, results::Results, table::table};
@@ -24,6 +26,9 @@ const DEFAULT_MAX_DECODES: usize = 65_536;
 /// What to measure.
 pub(crate) struct Sweep {
     pub(crate) workloads: Vec<Workload>,
+    /// Whether to run the whole decoder too, and on engines that would take minutes as well.
+    pub(crate) from_samples: bool,
+    pub(crate) from_samples_on_all: bool,
     /// The batch sizes, or none for the default ones.
     pub(crate) subframes: Vec<usize>,
     /// The time for each measurement.
@@ -34,7 +39,7 @@ pub(crate) struct Sweep {
 }
 
 impl Sweep {
-    pub(crate) fn run(&self, contenders: &mut [Contender]) -> Result<Results, EngineError> {
+    pub(crate) fn run(&self, contenders: &mut [Contender]) -> anyhow::Result<Results> {
         let batches: Vec<_> = self.workloads.iter().flat_map(|&one| self.sizes(one)).collect();
         let bar = console::progress_bar(Some(batches.len() as u64));
         for contender in contenders.iter_mut() {
@@ -50,6 +55,15 @@ impl Sweep {
                 contender.measure(&case, self.duration)?;
             }
             bar.inc(1);
+        }
+        let is_due = |it: &&mut Contender| {
+            self.from_samples && (self.from_samples_on_all || !it.is_too_slow_for_samples())
+        };
+        let due: Vec<_> = contenders.iter_mut().filter(is_due).collect();
+        if !due.is_empty() {
+            bar.set_message(whole_decoder::NAME);
+            let scene = Scene::new(self.seed, self.duration)?;
+            due.into_iter().try_for_each(|contender| contender.decode(&scene))?;
         }
         bar.finish_and_clear();
         Ok(Results::new(self.seed, contenders.iter_mut().map(Contender::finish).collect()))

@@ -52,6 +52,18 @@ pub(super) struct EngineResults {
     pub(super) mismatch: Option<Point>,
     pub(super) measurements: Vec<Measurement>,
     pub(super) skipped: Vec<Point>,
+    pub(super) samples_to_dcis: Vec<WholeDecoder>,
+}
+
+/// The whole decoder on one engine and one front end.
+#[derive(Serialize)]
+pub(super) struct WholeDecoder {
+    pub(super) front_end: &'static str,
+    pub(super) signal_s: f64,
+    pub(super) cells_in_real_time: f64,
+    pub(super) start_s: f64,
+    pub(super) found: f64,
+    pub(super) false_dcis: usize,
 }
 
 impl EngineResults {
@@ -70,7 +82,7 @@ impl EngineResults {
     }
 }
 
-#[derive(Clone, Copy, Serialize)]
+#[derive(Clone, Copy, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "snake_case")]
 pub(super) enum Kind {
     Hardware,

@@ -1,6 +1,7 @@
 //! The results as tables for people to read.
 
 use super::results::{DeviceCost, EngineResults, Point, Results};
+use super::whole_decoder;
 
 type Row = Vec<String>;
 
@@ -9,8 +10,11 @@ pub(crate) fn table(results: &Results) -> String {
     for engine in &results.engines {
         text += &format!("{:14}{}\n", engine.name, engine.description);
     }
-    text += "\n";
-    text += &aligned(&speeds(results), 2);
+    for (rows, names) in [(speeds(results), 2), (whole_decoders(results), 3)] {
+        if rows.len() > 1 {
+            text += &format!("\n{}", aligned(&rows, names));
+        }
+    }
     for engine in &results.engines {
         if let Some(rows) = device_costs(engine) {
             text += &format!("\n{}, for each subframe\n{}", engine.label(), aligned(&rows, 1));
@@ -42,6 +46,25 @@ fn speeds(results: &Results) -> Vec<Row> {
                 ]
             }));
         }
+    }
+    rows
+}
+
+fn whole_decoders(results: &Results) -> Vec<Row> {
+    let headings = "workload,engine,front end,20 MHz cells,start s,found %,false";
+    let mut rows = vec![headings.split(',').map(str::to_owned).collect()];
+    for engine in &results.engines {
+        rows.extend(engine.samples_to_dcis.iter().map(|one| {
+            vec![
+                whole_decoder::NAME.to_owned(),
+                engine.label(),
+                one.front_end.to_owned(),
+                figure(one.cells_in_real_time),
+                figure(one.start_s),
+                format!("{:.2}", 100.0 * one.found),
+                one.false_dcis.to_string(),
+            ]
+        }));
     }
     rows
 }

@@ -9,7 +9,7 @@ use anyhow::Context;
 use goshawk_engine::workload::Workload;
 use goshawk_engine::{Backend, EngineError, InstructionSet};
 
-use crate::bench::{Contender, Results, Sweep, plot, table};
+use crate::bench::{Contender, Results, Sweep, plot, table, whole_decoder};
 use crate::console;
 use crate::engine_args::{DeviceArgs, ThreadArgs, one_of};
 use crate::status::Status;
@@ -18,6 +18,7 @@ use crate::status::Status;
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   goshawk bench --plot bench.svg
+  goshawk bench --workload samples-to-dcis
   goshawk bench --backend gpu --adapter 0 --subframes 1,16,256 --format json > gpu.json
   goshawk bench --backend cpu --threads 1 --workload full-search --seconds 2")]
 pub(crate) struct Args {
@@ -25,8 +26,8 @@ pub(crate) struct Args {
     #[arg(long, value_delimiter = ',', value_parser = one_of(Backend::NAMED, Backend::name))]
     backend: Vec<Backend>,
     /// The workloads to run [default: all]
-    #[arg(long, value_delimiter = ',', value_parser = one_of(Workload::ALL, Workload::name))]
-    workload: Vec<Workload>,
+    #[arg(long, value_delimiter = ',', value_parser = one_of(Work::all(), Work::name))]
+    workload: Vec<Work>,
     /// Subframes in a batch [default: 1,4,16,64, up to 65536 decodes]
     #[arg(long, value_name = "N", value_delimiter = ',')]
     #[arg(value_parser = clap::value_parser!(u16).range(1..=4096))]
@@ -56,6 +57,26 @@ enum Format {
     Json,
 }
 
+/// A workload of the engines alone, or that of the whole decoder.
+#[derive(Clone, Copy, PartialEq)]
+enum Work {
+    Batches(Workload),
+    FromSamples,
+}
+
+impl Work {
+    fn all() -> Vec<Self> {
+        Workload::ALL.iter().copied().map(Self::Batches).chain([Self::FromSamples]).collect()
+    }
+
+    fn name(self) -> &'static str {
+        match self {
+            Self::Batches(workload) => workload.name(),
+            Self::FromSamples => whole_decoder::NAME,
+        }
+    }
+}
+
 impl Args {
     pub(crate) fn run(self) -> anyhow::Result<Status> {
         let mut contenders = self.open()?;
@@ -64,8 +85,12 @@ impl Args {
             File::create(path).with_context(|| format!("cannot write {}", path.display()))
         });
         let plot_file = plot_file.transpose()?;
+        let work: Vec<_> = chosen(&Work::all(), &self.workload).collect();
+        let is_chosen = |workload: &Workload| work.contains(&Work::Batches(*workload));
         let sweep = Sweep {
-            workloads: chosen(Workload::ALL, &self.workload).collect(),
+            workloads: Workload::ALL.iter().copied().filter(is_chosen).collect(),
+            from_samples: work.contains(&Work::FromSamples),
+            from_samples_on_all: !self.backend.is_empty() && !self.workload.is_empty(),
             subframes: self.subframes.iter().copied().map(usize::from).collect(),
             duration: self.seconds,
             may_skip: self.backend.is_empty()

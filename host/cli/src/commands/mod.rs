@@ -14,6 +14,8 @@ mod synth;
 mod vectors;
 mod verify;
 
+pub(crate) use synth::samples::SampleType;
+
 use crate::status::Status;
 
 #[derive(clap::Subcommand)]

@@ -50,3 +50,32 @@ fn a_missing_engine_that_was_named_is_a_device_failure() {
     let output = bench(&["--backend", "cpu,fpga", "--device", device.to_str().unwrap()]);
     output.fails(3, "absent");
 }
+
+/// The engine's name, and the figures of each front end.
+fn from_samples(flags: &str) -> Vec<(Value, Value)> {
+    let flags = format!("bench --workload samples-to-dcis --seconds 0.01 --format json {flags}");
+    let results: Value =
+        serde_json::from_str(&goshawk(&flags.split(' ').collect::<Vec<_>>()).ok()).unwrap();
+    let mut rows = Vec::new();
+    for engine in results["engines"].as_array().unwrap() {
+        for row in engine["samples_to_dcis"].as_array().unwrap() {
+            assert!(row["found"].as_f64() > Some(0.99) && row["false_dcis"] == 0, "{row}");
+            assert!(row["cells_in_real_time"].as_f64() > Some(0.0) && row["signal_s"] == 0.04);
+            rows.push((engine["name"].clone(), row["front_end"].clone()));
+        }
+    }
+    rows
+}
+
+#[test]
+fn the_whole_decoder_is_measured_on_what_it_finds() {
+    let rows = from_samples("--backend cpu --instructions portable");
+    assert_eq!(rows, [("cpu-portable".into(), "cpu".into())]);
+}
+
+#[test]
+#[ignore = "needs a Vulkan adapter"]
+fn a_gpu_is_measured_with_either_front_end() {
+    let rows = from_samples("--backend gpu");
+    assert_eq!(rows, ["cpu", "gpu"].map(|front_end| ("gpu".into(), front_end.into())));
+}

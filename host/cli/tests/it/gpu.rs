@@ -1,11 +1,12 @@
 //! GPUs that misbehave, through the real Vulkan loader and the driver in `tests/faulty`.
 
+use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::sync::LazyLock;
 use std::{fs, thread};
 
-use serde_json::json;
+use serde_json::{Value, json};
 
 use crate::run::{DEMO, Run, command};
 
@@ -104,6 +105,44 @@ fn a_lost_device_is_status_3() {
     assert_stops(decode(&format!("lose {WHILE_DECODING}"), NAMED), "lost");
 }
 
+const FRONT_END: &str = "--front-end gpu --kernel invocation";
+
+#[test]
+#[ignore = "needs llvmpipe"]
+fn the_gpu_front_end_finds_the_same_dcis_for_any_engine_and_tells_its_traffic() {
+    let dcis = |rows: &str| -> HashSet<String> {
+        let rows = rows.lines().map(|row| serde_json::from_str::<Value>(row).unwrap());
+        let keys = ["pci", "sfn", "subframe", "rnti", "payload", "cce", "format"];
+        let dcis = rows.filter(|row| row["payload"].is_string());
+        dcis.map(|row| keys.map(|key| row[key].to_string()).join(" ")).collect()
+    };
+    let [shared, apart] =
+        ["", " --backend cpu"].map(|engine| decode("", &(FRONT_END.to_owned() + engine)));
+    for (run, engine) in [(&shared, "on gpu ("), (&apart, "on cpu (")] {
+        let summary: Vec<_> = run.stderr.lines().rev().take(2).collect();
+        assert!(
+            summary[0].starts_with("front end on gpu (Impostor") && summary[0].ends_with("MB down")
+        );
+        assert!(summary[1].contains(engine), "{summary:?}");
+    }
+    let rows = shared.ok();
+    assert!(rows == apart.ok() && dcis(&rows) == dcis(&ROWS));
+}
+
+#[test]
+#[ignore = "needs llvmpipe"]
+fn a_wrong_or_lost_gpu_front_end_is_status_3() {
+    // After the engine's five, these are `compare_crs` and `quantise`.
+    for shader in [15, 22] {
+        decode(&format!("miscompile {shader}"), FRONT_END).fails(3, "its front end is wrong: ");
+    }
+    // In its check, in the cell search, and in a step.
+    for submission in [3, 9, 20] {
+        let run = decode(&format!("lose {submission}"), FRONT_END);
+        assert!(run.status == 3 && run.stderr.contains("lost"), "{}: {}", run.status, run.stderr);
+    }
+}
+
 /// The cases sit out their time-outs side by side.
 #[test]
 #[ignore = "needs llvmpipe"]
@@ -122,6 +161,7 @@ fn every_hang_ends_in_a_time_out() {
             scope.spawn(move || assert_falls_back(decode(fault, AUTO), cause));
         }
         scope.spawn(|| assert_stops(decode(&format!("hang {WHILE_DECODING}"), NAMED), LATE));
+        scope.spawn(|| decode("hang 4", FRONT_END).fails(3, LATE));
         // Only closing the device waits for this, and by then all is decoded.
         scope.spawn(|| assert!(decode("block vkQueueWaitIdle", NAMED).ok() == *ROWS));
     });

@@ -3,9 +3,11 @@
 use std::ops::Range;
 
 use crate::search::{SCAN_PERIOD_S, THOROUGH_S};
-use crate::{Error, Options, Source};
+use crate::{Error, FrontEndKind, Options, Source};
 
-pub(super) const STEP_S: f64 = 0.02;
+const STEP_S: f64 = 0.02;
+/// A GPU that reads a file takes longer steps, which fill more of it.
+const DEEP_STEP_S: f64 = 0.04;
 /// A run that starts within a recording first learns the RNTIs from this much before.
 const WARM_UP_S: f64 = 0.5;
 /// Two shards can disagree by a sample on where a subframe begins. So the line between them is
@@ -47,11 +49,13 @@ impl Extent {
 
         let wanted = samples(options.start_s)
             ..samples(options.start_s + options.duration_s.unwrap_or(f64::INFINITY));
-        let (step, edge) = (samples(STEP_S), samples(SHARD_EDGE_S));
+        let is_deep = options.front_end == FrontEndKind::Gpu && !source.is_live();
+        let step_s = if is_deep { DEEP_STEP_S } else { STEP_S };
+        let (step, edge) = (samples(step_s), samples(SHARD_EDGE_S));
         let affordable_s =
-            (MEMORY_BYTES.0 / bytes_per_s - LEAST_HELD_S).clamp(0.0, SCAN_PERIOD_S + STEP_S);
+            (MEMORY_BYTES.0 / bytes_per_s - LEAST_HELD_S).clamp(0.0, SCAN_PERIOD_S + step_s);
         let lead = if decodes && !source.is_live() {
-            (affordable_s / STEP_S).round() as i64 * step
+            (affordable_s / step_s).round() as i64 * step
         } else {
             0
         };

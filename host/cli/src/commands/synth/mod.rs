@@ -2,7 +2,7 @@
 
 mod cell_args;
 mod radio_args;
-mod samples;
+pub(super) mod samples;
 mod sigmf;
 mod system_args;
 mod traffic_args;

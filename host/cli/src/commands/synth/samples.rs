@@ -4,7 +4,7 @@ use num_complex::Complex32;
 
 /// The types that are written, by their SigMF names.
 #[derive(Clone, Copy, clap::ValueEnum)]
-pub(super) enum SampleType {
+pub(crate) enum SampleType {
     #[value(name = "cf32_le", alias = "cf32")]
     Cf32,
     #[value(name = "ci16_le", alias = "ci16")]
@@ -19,7 +19,7 @@ impl SampleType {
     }
 
     /// Replaces `bytes` by `samples`. Integers are rounded, and clip at full scale.
-    pub(super) fn encode(self, samples: &[Complex32], bytes: &mut Vec<u8>) {
+    pub(crate) fn encode(self, samples: &[Complex32], bytes: &mut Vec<u8>) {
         // A cast truncates, which rounds once the value is offset to be positive.
         match self {
             Self::Cf32 => convert(samples, bytes, f32::to_le_bytes),
