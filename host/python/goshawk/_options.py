@@ -53,6 +53,7 @@ class DecodeOptions(_SharedOptions, total=False):
     min_confidence: float | None
     subframes: bool
     backend: Literal["auto", "reference", "cpu", "gpu", "fpga-sim", "fpga"] | None
+    front_end: Literal["cpu", "gpu"] | None
     instructions: str | None
     adapter: int | str | None
     kernel: str | None

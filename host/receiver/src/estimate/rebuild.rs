@@ -1,5 +1,6 @@
 //! Rebuilds a cell's known signals, to take them out before another cell is demodulated.
 
+use std::cell::RefCell;
 use std::sync::Arc;
 use std::{array, hint};
 
@@ -15,6 +16,13 @@ use crate::signal::{COMB_OFFSETS, place_in_symbol, vector};
 
 /// How much of each CRS port a signal is sent on.
 pub(crate) type PortMix = [Complex32; 4];
+
+/// Two REs: their symbol, their indices there, and their values.
+type Pair = (usize, [usize; 2], [Complex32; 2]);
+
+thread_local! {
+    static VALUES: RefCell<Vec<Pair>> = RefCell::default();
+}
 
 /// What is kept of a subframe's estimate, and the [`Replica`] that grows from it.
 pub(crate) struct Rebuilder {
@@ -102,46 +110,52 @@ impl Rebuilder {
 
     /// Adds `bits` on pairs of `res`, sent as the control channels are, at the amplitude that fits best.
     pub(crate) fn add_bits(&mut self, res: &[Re], bits: &[u8]) {
+        VALUES.with_borrow_mut(|values| {
+            values.clear();
+            let (mut fit, mut energy) = (0.0, f32::MIN_POSITIVE);
+            for antenna in 0..self.antennas {
+                let (own_fit, own_energy) = self.send(res, bits, antenna, values);
+                (fit, energy) = (fit + own_fit, energy + own_energy);
+            }
+            let amplitude = fit.max(0.0) / energy;
+            for &(symbol, indices, pair) in values.iter() {
+                let out = &mut self.replica.known.symbols[symbol][..];
+                (out[indices[0]], out[indices[1]]) = (pair[0] * amplitude, pair[1] * amplitude);
+            }
+        });
+    }
+
+    /// Appends what `antenna` would receive of `bits`. Returns its correlation with what it did
+    /// receive, and its energy.
+    fn send(&self, res: &[Re], bits: &[u8], antenna: usize, out: &mut Vec<Pair>) -> (f32, f32) {
         let (ports, groups) = (self.cell.ports, self.groups());
-        let (mut fit, mut energy) = (0.0, f32::MIN_POSITIVE);
-        for antenna in 0..self.antennas {
-            let pairs = res.as_chunks::<2>().0.iter().zip(bits.as_chunks::<4>().0);
-            for (pair, (res, bits)) in pairs.enumerate() {
-                let [a, b, c, d] = bits.map(|bit| 1.0 - 2.0 * f32::from(bit));
-                // 36.211 6.3.4.3: what the first and the second port send on each RE.
-                let sent = [[(a, b), (-c, d)], [(c, d), (a, -b)]];
-                let symbol = usize::from(res[0].symbol);
-                let (channel, received) =
-                    (&self.channel[self.channel_symbols[symbol]][..], &self.received[symbol][..]);
-                let (out, used) =
-                    (&mut self.replica.known.symbols[symbol][..], diversity_ports(ports, pair));
-                let values = [0, 1].map(|side| {
-                    let through = |port: usize, (re, im): (f32, f32)| {
-                        channel[channel_index(antenna * ports.count() + port, res[side], groups)]
-                            * Complex32::new(re, im)
-                    };
-                    let [first, second] = sent[side];
-                    let value = used.map_or_else(
-                        || through(0, first),
-                        |[a, b]| through(a, first) + through(b, second),
-                    );
-                    let index = place(res[side], antenna, groups).1;
-                    out[index] = value;
-                    (
-                        received[index].re * value.re + received[index].im * value.im,
-                        value.norm_sqr(),
-                    )
-                });
-                fit += values[0].0 + values[1].0;
-                energy += values[0].1 + values[1].1;
-            }
-        }
-        let amplitude = fit.max(0.0) / energy;
-        for antenna in 0..self.antennas {
-            for (symbol, index) in res.iter().map(|&re| place(re, antenna, groups)) {
-                self.replica.known.symbols[symbol][index] *= amplitude;
-            }
-        }
+        let (mut fit, mut energy) = (Complex32::ZERO, Complex32::ZERO);
+        let pairs = res.as_chunks::<2>().0.iter().zip(bits.as_chunks::<4>().0);
+        out.extend(pairs.enumerate().map(|(pair, (res, bits))| {
+            let [a, b, c, d] =
+                bits.map(|bit| f32::from_bits(1_f32.to_bits() | u32::from(bit) << 31));
+            let (first, second) = (Complex32::new(a, b), Complex32::new(c, d));
+            let symbol = usize::from(res[0].symbol);
+            let (channel, received) =
+                (&self.channel[self.channel_symbols[symbol]][..], &self.received[symbol][..]);
+            let paths = res.map(|re| channel_index(antenna * ports.count(), re, groups));
+            let path = |side: usize, port: usize| channel[paths[side] + port * TRIPLES * groups];
+            // 36.211 6.3.4.3
+            let values = match diversity_ports(ports, pair) {
+                None => [path(0, 0) * first, path(1, 0) * second],
+                Some([one, other]) => [
+                    path(0, one) * first - path(0, other) * second.conj(),
+                    path(1, one) * second + path(1, other) * first.conj(),
+                ],
+            };
+            let indices = res.map(|re| place(re, antenna, groups).1);
+            let by_part = |a: Complex32, b: Complex32| Complex32::new(a.re * b.re, a.im * b.im);
+            fit +=
+                by_part(received[indices[0]], values[0]) + by_part(received[indices[1]], values[1]);
+            energy += by_part(values[0], values[0]) + by_part(values[1], values[1]);
+            (symbol, indices, values)
+        }));
+        (fit.re + fit.im, energy.re + energy.im)
     }
 
     /// Notes that something unknown was sent on `res`, at `share` times the nominal power.

@@ -119,7 +119,7 @@ pub(crate) struct Rebuild {
     pub(crate) cell: CellId,
     /// Its [`Observation::sample`](super::Observation).
     pub(crate) sample: i64,
-    pub(crate) known: Vec<KnownBits>,
+    pub(crate) known: Arc<[KnownBits]>,
 }
 
 /// The bits on adjoining CCEs, before scrambling.

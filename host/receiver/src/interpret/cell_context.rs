@@ -44,9 +44,13 @@ impl CellContext {
         &mut self,
         hypotheses: &UeHypotheses,
         likely: &LikelyDci,
-        spaces: SearchSpaces,
+        mut spaces: SearchSpaces,
     ) -> bool {
         let LikelyDci { rnti, payload, .. } = *likely;
+        // A size of the common search space needs no other level to explain it there.
+        let is_specific = |id: LayoutId| hypotheses.layouts[id].scope == Scope::Own;
+        spaces.is_beside_own &=
+            !spaces.is_common || hypotheses.of_size(payload.len()).all(is_specific);
         self.legal.clear();
         // An SPS release lies in the search space of another RNTI.
         for is_anywhere in [false, true] {

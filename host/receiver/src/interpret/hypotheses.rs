@@ -53,6 +53,7 @@ impl ScopedLayout {
             // Cells with DCIs of one size share their candidates.
             Scope::Own => {
                 is_own
+                    || spaces.is_beside_own
                     || spaces.carrier.is_some_and(|lowest| lowest <= carrier(&self.layout, payload))
             }
             Scope::CommonOnly => spaces.is_common && !is_own,

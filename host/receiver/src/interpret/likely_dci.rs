@@ -28,8 +28,12 @@ pub(crate) struct LikelyDci {
 #[derive(Clone, Copy, Debug)]
 pub(super) struct SearchSpaces {
     pub(super) is_common: bool,
-    /// The lowest carrier indicator whose UE-specific candidates include its place, or may.
+    /// The lowest carrier indicator whose UE-specific candidates include its place.
     pub(super) carrier: Option<usize>,
+    /// Whether the UE's own include the place of the next level from the same CCE on. Interference
+    /// on half of a DCI, or beside it, can make the wrong level fit better. That is likelier than a
+    /// carrier indicator, and so no proof of one.
+    pub(super) is_beside_own: bool,
 }
 
 impl LikelyDci {
@@ -44,20 +48,14 @@ impl LikelyDci {
             let index = search_space::ue_specific_index(rnti, number, cce, level, cces)?;
             index.checked_div(search_space::ue_specific_count(level))
         };
-        let is_common = search_space::is_common(cce, level, subframe.cces);
-        // Interference on half of a DCI, or beside it, can make the next level fit better. That
-        // is likelier than a carrier indicator, and so no proof of one.
-        let beside =
+        let carrier = carrier_at(level);
+        let mut beside =
             [level.cces() / 2, 2 * level.cces()].into_iter().filter_map(AggregationLevel::new);
-        let may_be_own = || {
-            !is_common
-                && beside
-                    .filter(|it| cce.is_multiple_of(it.cces()))
-                    .any(|it| carrier_at(it) == Some(0))
-        };
-        let carrier =
-            carrier_at(level).map(|lowest| if lowest > 0 && may_be_own() { 0 } else { lowest });
-        SearchSpaces { is_common, carrier }
+        SearchSpaces {
+            is_common: search_space::is_common(cce, level, subframe.cces),
+            carrier,
+            is_beside_own: carrier > Some(0) && beside.any(|it| carrier_at(it) == Some(0)),
+        }
     }
 }
 
@@ -83,14 +81,14 @@ mod tests {
             cces: 84,
         };
         let index = |rnti, level| search_space::ue_specific_index(rnti, 0, 28, level, 84);
-        let carrier = |rnti| {
+        let is_beside_own = |rnti| {
             let dci = LikelyDci {
                 rnti,
                 payload: Payload::default(),
                 cce: 28,
                 level: AggregationLevel::L2,
             };
-            dci.search_spaces(subframe).carrier
+            dci.search_spaces(subframe).is_beside_own
         };
         let is_own =
             |rnti, level| index(rnti, level) < Some(search_space::ue_specific_count(level));
@@ -103,7 +101,7 @@ mod tests {
         let (own, others): (Vec<_>, Vec<_>) = rntis
             .filter(|&it| index(it, AggregationLevel::L4).is_some())
             .partition(|&it| is_own(it, AggregationLevel::L4));
-        assert!(own.len() > 20 && own.into_iter().all(|it| carrier(it) == Some(0)));
-        assert!(others.len() > 20 && others.into_iter().all(|it| carrier(it) > Some(0)));
+        assert!(own.len() > 20 && own.into_iter().all(is_beside_own));
+        assert!(others.len() > 20 && !others.into_iter().any(is_beside_own));
     }
 }

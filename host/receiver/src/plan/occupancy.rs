@@ -7,9 +7,9 @@ use super::catalogue::Sizes;
 use super::place::CceRun;
 use crate::front_end::CcePower;
 
-/// A place is given credit for this many times the SNR that it shows, and this much more: its
-/// interference may strike only some REs, and its power is a mean of few.
-const SNR_CREDIT: (f32, f32) = (1.25, 0.15);
+/// A place is given credit for this much more SNR than it shows, since its power is a mean of few
+/// REs. The code stays far enough from capacity to allow for uneven interference.
+const SNR_CREDIT: f32 = 0.15;
 /// The quietest of many empty CCEs is below their mean by up to this factor.
 const QUIETEST_OF_MANY: f32 = 1.3;
 /// Not even a busy RNTI's DCI is accepted with less evidence than its payload and this.
@@ -75,7 +75,7 @@ impl Occupancy {
         }
         let cces = place.level.cces();
         let snr = self.snrs[place.first()..][..cces].iter().sum::<f32>() / cces as f32;
-        let bits_per_re = match SNR_CREDIT.0 * (snr.max(0.0) + SNR_CREDIT.1) {
+        let bits_per_re = match snr.max(0.0) + SNR_CREDIT {
             3.0.. => 2.0,
             snr => (1.0 + snr).log2(),
         };

@@ -15,8 +15,10 @@ use super::place::{CceRun, Place};
 
 /// At most this many candidates in a subframe, or one a place, go to sizes that the cell has not
 /// shown. That is all of them unless filler or interference leaves power on many CCEs.
-const OPTIONAL_CANDIDATES: usize = 150;
-/// Such a size belongs to a new RNTI, which needs at least this much more evidence than a busy one.
+const OPTIONAL_CANDIDATES: usize = 60;
+/// A size that is not in use needs this much more evidence than one that is, and one that the cell
+/// has not shown belongs to a new RNTI besides.
+const RARE_FORMAT_BITS: usize = 6;
 const NEWCOMER_BITS: usize = 10;
 
 /// The sizes to try in one subframe.
@@ -132,7 +134,7 @@ impl PdcchPlan {
             !place.meets(explained.cces) && !occupancy.is_quiet(place)
         };
         let with_room = |(place, expected): (CceRun, Sizes)| {
-            let bits = occupancy.most_bits(place);
+            let bits = occupancy.most_bits(place).saturating_sub(RARE_FORMAT_BITS);
             let room = optional.up_to(bits.saturating_sub(NEWCOMER_BITS));
             (place, due.up_to(bits).without(expected), room.without(expected))
         };

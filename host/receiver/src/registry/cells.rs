@@ -251,7 +251,7 @@ impl<'a> Registry<'a> {
         record.in_engine[1].push_back(sample);
         let waits = wants_second_round && record.has_second_round;
         record.parked.extend(waits.then_some(sample));
-        self.rebuilds.extend(known.map(|known| Rebuild { cell, sample, known }));
+        self.rebuilds.extend(known.map(|known| Rebuild { cell, sample, known: known.into() }));
         waits
     }
 

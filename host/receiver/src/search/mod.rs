@@ -19,12 +19,11 @@ mod view;
 mod watch;
 
 pub(crate) use detection::Detection;
-pub(crate) use device::SearchDevice;
 pub(crate) use schedule::{CellSearch, SCAN_PERIOD_S, Situation};
 pub(crate) use span::THOROUGH_S;
 #[cfg(feature = "gpu")]
 pub(crate) use {
-    device::{Highest, PssSweep},
+    device::{Highest, PssSweep, SearchDevice},
     pss::pss_contrasts,
 };
 

@@ -81,10 +81,10 @@ impl CpuFrontEnd {
         plan: &StepPlan,
         carriers: &[&CarrierStep],
     ) -> Vec<Vec<Demodulated>> {
-        let due = self.canceller.take_due(&plan.rebuilds).into_par_iter();
+        let due = self.canceller.take_due(plan).into_par_iter();
         self.canceller
             .replicas
-            .par_extend(due.map(|(key, kept, known)| (key, kept.rebuild(known))));
+            .par_extend(due.map(|(key, kept, known)| (key, kept.rebuild(&known))));
         let bank = Filterbank::tune(&mut self.filterbank, input.window.rate_hz(), plan);
         let needed = |(&route, band): (&Route, &Band)| {
             let mut needed = Vec::new();

@@ -47,8 +47,8 @@ impl DeviceState {
         let Self { heap, canceller, memories } = self;
         heap.collect();
         let mut planner = Planner { recording, heap, tasks: Tasks::default() };
-        for (key, kept, known) in canceller.take_due(&plan.rebuilds) {
-            canceller.replicas.insert(key, kept.rebuild(&mut planner, known));
+        for (key, kept, known) in canceller.take_due(plan) {
+            canceller.replicas.insert(key, kept.rebuild(&mut planner, &known));
         }
         let (mut earlier, mut pending) = (mem::take(memories), Vec::new());
         for carrier in carriers {
