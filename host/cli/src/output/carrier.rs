@@ -21,9 +21,12 @@ pub(super) struct Bands {
     pub(super) band: Option<u16>,
     pub(super) earfcn: Option<u32>,
     pub(super) others: Vec<u16>,
+    /// The band of `earfcn`, if it is none of these.
+    heard_in: Option<u16>,
 }
 
-/// Those that its SIB1 names, or else those that hold its frequency.
+/// Those that its SIB1 names, or else those that hold its frequency. The EARFCN is always that of
+/// the frequency.
 pub(super) fn bands(cell: &CellInfo, input: &StreamInfo) -> Bands {
     let channels = channels(cell, input);
     let mut holding = channels.iter().map(|channel| channel.band);
@@ -31,8 +34,20 @@ pub(super) fn bands(cell: &CellInfo, input: &StreamInfo) -> Bands {
         Some(sib1) => (Some(sib1.band), sib1.other_bands.clone()),
         None => (holding.next(), holding.collect()),
     };
-    let earfcn = channels.iter().find(|it| Some(it.band) == band).map(|it| it.earfcn);
-    Bands { band, earfcn, others }
+    let channel_in = |&band: &u16| channels.iter().find(|it| it.band == band);
+    let named = band.iter().chain(&others).find_map(channel_in);
+    let heard_in = channels.first().filter(|_| named.is_none()).map(|it| it.band);
+    Bands { band, earfcn: named.or(channels.first()).map(|it| it.earfcn), others, heard_in }
+}
+
+/// Says so if the carrier lies in another band than its SIB1 names.
+pub(crate) fn band_warning(cell: &CellInfo, input: &StreamInfo) -> Option<String> {
+    let Bands { band, heard_in, .. } = bands(cell, input);
+    let (band, heard_in, key, place) = (band?, heard_in?, key(cell), place(cell, input));
+    Some(format!(
+        "cell {key} names band {band}, but {place} and its EARFCN are in band {heard_in}; is \
+         --frequency right?"
+    ))
 }
 
 /// The bands that hold the carrier, the likeliest first.

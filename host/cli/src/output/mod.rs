@@ -16,6 +16,7 @@ mod value;
 
 use goshawk_receiver::{CellInfo, StreamInfo};
 
+pub(crate) use self::carrier::band_warning;
 pub(crate) use self::load::{WEAK_SNR_DB, link_shares};
 pub(crate) use self::printer::{Printer, Selection};
 pub(crate) use self::record::{Csv, Json, Keys, Record};

@@ -105,6 +105,9 @@ impl<'a> Printer<'a> {
     fn system_information(&mut self, block: &SystemInformation, out: &mut Vec<u8>) {
         let entry = self.entry(&block.cell);
         self.cells[entry].0.cell.clone_from(&block.cell);
+        if block.message.as_ref().is_ok_and(|it| it.sib1.is_some()) {
+            self.warnings.extend(carrier::band_warning(&block.cell, self.input));
+        }
         match self.format {
             Format::Table => system::information_line(out, block, self.input),
             Format::Jsonl => system::information(&mut Json::new(out), block, self.input),
