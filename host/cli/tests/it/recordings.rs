@@ -40,6 +40,24 @@ fn the_interfered_recording_yields_its_list_and_no_ghost() {
     }
 }
 
+/// Cell 361 lies 20 dB under 360, whose control region must not be taken for its CRS.
+#[test]
+#[ignore = "needs ../shared"]
+fn a_weak_cell_has_no_mbsfn_subframes_and_a_steady_power() {
+    let stem = format!("{FOLDER}/air-796-busy");
+    let trace = goshawk(&["decode", &stem, "--format", "jsonl", "--subframes"]).ok();
+    let mut subframes = rows(&trace, "subframe");
+    assert!(subframes.iter().all(|row| row["kind"] == "normal"));
+    subframes.retain(|row| row["pci"] == 361);
+    let median_rsrp = |rows: &[Value]| {
+        let mut all: Vec<_> = rows.iter().filter_map(|row| row["rsrp_dbfs"].as_f64()).collect();
+        all.sort_by(f64::total_cmp);
+        all[all.len() / 2]
+    };
+    let (early, late) = (&subframes[..20], &subframes[subframes.len() - 20..]);
+    assert!((median_rsrp(early) - median_rsrp(late)).abs() < 3.0);
+}
+
 #[test]
 #[ignore = "needs ../shared"]
 fn cpu_prints_the_bytes_of_the_reference() {

@@ -78,10 +78,12 @@ impl Statistics {
     pub(super) fn of(delays: &Delays) -> Self {
         let mut sorted = *delays;
         let noise = *sorted.select_nth_unstable_by(BINS * 2 / 5, f32::total_cmp).1;
+        // A cell that is far under the noise still shows as the peak of a long mean.
+        let peak = delays.iter().copied().fold(noise, f32::max);
+        let threshold = (ECHO_THRESHOLD * noise).min(noise.midpoint(peak));
         let mut buffers = FftBuffers::default();
         let by_lag = Fft::forward(COMB_OFFSETS * BINS).run(&mut buffers, |echoes| {
-            for (bin, &power) in
-                delays.iter().enumerate().filter(|&(_, &power)| power > ECHO_THRESHOLD * noise)
+            for (bin, &power) in delays.iter().enumerate().filter(|&(_, &power)| power > threshold)
             {
                 let delay = bin as i64 - if bin < FIRST_EARLY_BIN { 0 } else { BINS as i64 };
                 echoes[wrapped(delay, echoes.len())] = (power - noise).into();
@@ -120,4 +122,18 @@ fn anywhere_in_prefix(lag: usize) -> f32 {
 /// The correlation that goes with a flat spectrum.
 pub(super) fn sinc(angle: f32) -> f32 {
     if angle == 0.0 { 1.0 } else { angle.sin() / angle }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_echo_just_above_the_noise_is_a_weak_cell_and_not_an_unknown_one() {
+        let mut delays: Delays = std::array::from_fn(|bin| 1.0 + 0.02 * (bin % 5) as f32);
+        delays[..3].fill(1.5);
+        let statistics = Statistics::of(&delays);
+        assert!(statistics.noise_ratio > 10.0, "{}", statistics.noise_ratio);
+        assert!(statistics.at(24).norm() > 0.95, "{}", statistics.at(24));
+    }
 }

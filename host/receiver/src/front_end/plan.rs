@@ -52,6 +52,8 @@ pub(crate) struct CellStep {
     pub(crate) keep: Keep,
     /// Whether to measure all of each subframe's [`Power`](crate::estimate::Power).
     pub(crate) measures_power: bool,
+    /// Whether only the CRS can tell which subframes are MBSFN.
+    pub(crate) looks_for_mbsfn: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]

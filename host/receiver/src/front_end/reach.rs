@@ -33,7 +33,8 @@ impl CellStep {
 
     /// Whether a brief estimate of subframe `count` goes on to see if it is MBSFN.
     pub(super) fn checks_for_mbsfn(&self, count: i64, signalled: Cfi) -> bool {
-        self.round == Round::First
+        self.looks_for_mbsfn
+            && self.round == Round::First
             && signalled.symbols(self.model.cell.bandwidth) <= 2
             && self.model.may_end_early(count)
             && self.model.kind(count) == SubframeKind::Downlink

@@ -29,6 +29,7 @@ fn step(id: u64, found: &Detection, ms: Range<i64>) -> CellStep {
         cancel: Vec::new(),
         keep: Keep::Nothing,
         measures_power: false,
+        looks_for_mbsfn: true,
     }
 }
 

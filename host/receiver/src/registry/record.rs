@@ -128,6 +128,11 @@ impl Record {
         self.clock().start(self.next) as i64
     }
 
+    /// Whether SIB2 or the config has said which subframes are MBSFN, if any.
+    pub(super) fn knows_mbsfn(&self) -> bool {
+        self.system.sib2.is_some() || self.plan.settings.config.has_mbsfn()
+    }
+
     pub(super) fn is_live(&self) -> bool {
         self.state != State::Gone
     }

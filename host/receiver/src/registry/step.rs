@@ -157,6 +157,7 @@ fn cell_step(
             .max()
             .unwrap_or(Keep::Nothing),
         measures_power: measure_power || record.measures_levels_at(record.position()),
+        looks_for_mbsfn: !record.knows_mbsfn(),
     };
     (step, next)
 }
@@ -181,6 +182,7 @@ fn second_round(cells: &[&mut Record], index: usize) -> Option<CellStep> {
         cancel: others.map(|it| it.id).collect(),
         keep: Keep::Nothing,
         measures_power: false,
+        looks_for_mbsfn: !record.knows_mbsfn(),
     })
 }
 

@@ -90,7 +90,7 @@ pub(super) fn demodulate(
         if is_brief && cell.checks_for_mbsfn(count, signalled) {
             estimator.check_for_mbsfn(&mut observation.measurement);
         }
-        let crs_end_early = estimator.kind() == SubframeKind::Mbsfn;
+        let crs_end_early = cell.looks_for_mbsfn && estimator.kind() == SubframeKind::Mbsfn;
         let region = &plan.regions[usize::from(crs_end_early)][usize::from(signalled.get()) - 1];
         let control = region.as_ref().map(|region| {
             let short_tti = if is_first_round { &region.short_tti[..] } else { &[] };

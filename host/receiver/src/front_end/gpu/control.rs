@@ -37,7 +37,7 @@ impl PlannedGrid {
 pub(super) fn may_be_mbsfn(cell: &CellStep, step: &SubframeStep, cfi: Cfi) -> bool {
     match cell.is_brief(step) {
         true => cell.checks_for_mbsfn(step.count, cfi),
-        false => cell.model.kind(step.count) == SubframeKind::Downlink,
+        false => cell.looks_for_mbsfn && cell.model.kind(step.count) == SubframeKind::Downlink,
     }
 }
 

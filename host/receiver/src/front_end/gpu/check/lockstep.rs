@@ -164,6 +164,7 @@ impl Lockstep {
             cancel: cancelled.map(|it| CellId(it as u64)).collect(),
             keep: if is_first && self.cells.len() > 1 { self.keep } else { Keep::Nothing },
             measures_power: is_first && self.measures_power,
+            looks_for_mbsfn: true,
         }
     }
 
