@@ -9,7 +9,7 @@ use tempfile::TempDir;
 
 use crate::formats::assert_csv_holds;
 use crate::recordings::FOLDER;
-use crate::run::{DEMO, Run, command, goshawk, rows};
+use crate::run::{Run, command, goshawk, rows};
 
 /// A folder and the name of the recording in it.
 fn synthesise() -> (TempDir, String) {
@@ -27,11 +27,13 @@ fn pick<const N: usize>(row: &Value, keys: [&str; N]) -> Value {
 
 #[test]
 fn a_frequency_outside_the_band_of_sib1_keeps_its_earfcn_and_gets_a_warning() {
+    let (_folder, made) = synthesise();
     for command in ["scan", "decode"] {
-        let run = goshawk(&[command, DEMO, "--frequency=2655M", "--format=jsonl"]);
-        assert!(run.stderr.contains("names band 3, but 2655.004 MHz and its EARFCN are in band 7"));
-        assert_eq!(pick(&rows(&run.ok(), "cell")[0], ["band", "earfcn"]), json!([3, 3100]));
-        assert!(!goshawk(&[command, DEMO]).stderr.contains("names band"));
+        let run = goshawk(&[command, &made, "--frequency=2655M", "--format=jsonl"]);
+        let warning = "names band 28, but 2655.000 MHz and its EARFCN are in band 7";
+        assert!(run.stderr.contains(warning), "{}", run.stderr);
+        assert_eq!(pick(&rows(&run.ok(), "cell")[0], ["band", "earfcn"]), json!([28, 3100]));
+        assert!(!goshawk(&[command, &made]).stderr.contains("names band"));
     }
 }
 
