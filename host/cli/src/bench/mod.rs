@@ -13,7 +13,7 @@ use goshawk_engine::reference;
 use goshawk_engine::workload::Workload;
 
 use self::contender::Case;
-use self::whole_decoder::Scene;
+use self::whole_decoder::{Scene, Width};
 use crate::console;
 
 pub(crate) use self::{contender::Contender, plot::plot, results::Results, table::table};
@@ -56,14 +56,17 @@ impl Sweep {
             }
             bar.inc(1);
         }
-        let is_due = |it: &&mut Contender| {
-            self.from_samples && (self.from_samples_on_all || !it.is_too_slow_for_samples())
-        };
-        let due: Vec<_> = contenders.iter_mut().filter(is_due).collect();
-        if !due.is_empty() {
-            bar.set_message(whole_decoder::NAME);
-            let scene = Scene::new(self.seed, self.duration)?;
-            due.into_iter().try_for_each(|contender| contender.decode(&scene))?;
+        let (slow, fast): (Vec<_>, _) =
+            contenders.iter_mut().partition(|it| it.is_too_slow_for_samples());
+        for (group, width, is_due) in [
+            (fast, Width::FIVE_CARRIERS, self.from_samples),
+            (slow, Width::ONE_CARRIER, self.from_samples && self.from_samples_on_all),
+        ] {
+            if is_due && !group.is_empty() {
+                bar.set_message(whole_decoder::NAME);
+                let scene = Scene::new(width, self.seed, self.duration)?;
+                group.into_iter().try_for_each(|contender| contender.decode(&scene))?;
+            }
         }
         bar.finish_and_clear();
         Ok(Results::new(self.seed, contenders.iter_mut().map(Contender::finish).collect()))

@@ -59,6 +59,7 @@ pub(super) struct EngineResults {
 #[derive(Serialize)]
 pub(super) struct WholeDecoder {
     pub(super) front_end: &'static str,
+    pub(super) carriers: u16,
     pub(super) signal_s: f64,
     pub(super) cells_in_real_time: f64,
     pub(super) start_s: f64,

@@ -1,4 +1,4 @@
-//! The workload from samples to DCIs: five 20 MHz carriers in one recording.
+//! The workload from samples to DCIs: 20 MHz carriers side by side in one recording.
 
 use std::collections::HashSet;
 use std::ops::ControlFlow;
@@ -15,8 +15,6 @@ use crate::commands::SampleType;
 
 pub(crate) const NAME: &str = "samples-to-dcis";
 
-const RATE_HZ: f64 = 122.88e6;
-const CELLS: u16 = 5;
 const SPACING_HZ: f64 = 20e6;
 const SNR_DB: f32 = 18.0;
 const BYTES_PER_SAMPLE: usize = 4;
@@ -28,7 +26,20 @@ const LENGTH_S: (f64, f64) = (0.04, 2.0);
 
 type Identity = (Pci, SubframeTime, Rnti, Payload);
 
+#[derive(Clone, Copy)]
+pub(super) struct Width {
+    cells: u16,
+    rate_hz: f64,
+}
+
+impl Width {
+    pub(super) const FIVE_CARRIERS: Self = Self { cells: 5, rate_hz: 122.88e6 };
+    /// For an engine that would take many minutes over five.
+    pub(super) const ONE_CARRIER: Self = Self { cells: 1, rate_hz: 23.04e6 };
+}
+
 pub(super) struct Scene {
+    width: Width,
     bytes: Arc<Vec<u8>>,
     /// Beyond the start.
     length_s: f64,
@@ -45,17 +56,18 @@ impl AsRef<[u8]> for Prefix {
 }
 
 impl Scene {
-    pub(super) fn new(seed: u64, duration: Duration) -> anyhow::Result<Self> {
+    pub(super) fn new(width: Width, seed: u64, duration: Duration) -> anyhow::Result<Self> {
+        let Width { cells, rate_hz } = width;
         let station = |index: u16| {
             let cell = Cell::fdd(Pci::new(1 + 7 * index)?, Bandwidth::Prb100, Ports::Two);
             let mut station = Station::new(cell);
-            station.offset_hz = (f64::from(index) - f64::from(CELLS - 1) / 2.0) * SPACING_HZ;
+            station.offset_hz = (f64::from(index) - f64::from(cells - 1) / 2.0) * SPACING_HZ;
             (station.snr_db, station.fading) = (SNR_DB, Some(Fading::new(Profile::Eva, 5.0)));
             Some(station)
         };
         let length_s = (LENGTH_PER_DURATION * duration.as_secs_f64()).clamp(LENGTH_S.0, LENGTH_S.1);
-        let stations = (0..CELLS).filter_map(station).collect();
-        let mut scenario = Scenario::new(Radio::new(RATE_HZ), stations, START_S + length_s);
+        let stations = (0..cells).filter_map(station).collect();
+        let mut scenario = Scenario::new(Radio::new(rate_hz), stations, START_S + length_s);
         scenario.seed = seed;
         let (mut bytes, mut piece, mut sent) = (Vec::new(), Vec::new(), HashSet::new());
         for block in scenario.generate()? {
@@ -69,7 +81,7 @@ impl Scene {
                 );
             }
         }
-        Ok(Self { bytes: Arc::new(bytes), length_s, sent })
+        Ok(Self { width, bytes: Arc::new(bytes), length_s, sent })
     }
 
     /// Takes the shortest of so many `rounds`.
@@ -92,8 +104,9 @@ impl Scene {
         let right = found.intersection(&self.sent).count();
         Ok(WholeDecoder {
             front_end: front_end.name(),
+            carriers: self.width.cells,
             signal_s: self.length_s,
-            cells_in_real_time: f64::from(CELLS) * self.length_s / rest.as_secs_f64(),
+            cells_in_real_time: f64::from(self.width.cells) * self.length_s / rest.as_secs_f64(),
             start_s: start.as_secs_f64(),
             found: right as f64 / self.sent.len() as f64,
             false_dcis: found.len() - right,
@@ -108,8 +121,8 @@ impl Scene {
     ) -> anyhow::Result<(Duration, HashSet<Identity>)> {
         let (mut input, mut options) = (InputOptions::default(), Options::default());
         (input.rate_hz, input.datatype, options.front_end) =
-            (Some(RATE_HZ), Some(Datatype::CI16), front_end);
-        let len = (seconds * RATE_HZ).round() as usize * BYTES_PER_SAMPLE;
+            (Some(self.width.rate_hz), Some(Datatype::CI16), front_end);
+        let len = (seconds * self.width.rate_hz).round() as usize * BYTES_PER_SAMPLE;
         let mut source = Source::from_bytes(Prefix(Arc::clone(&self.bytes), len), &input)?;
         let (mut found, began) = (Vec::new(), Instant::now());
         decode(&mut source, engine, &options, |event| {
