@@ -35,7 +35,7 @@ pub(super) enum Quantity {
 }
 
 /// The r.m.s. of the difference over that of the twin's values; for decisions, the share that differ.
-/// They leave room for the sine that WGSL allows, which is off by up to 2^-11.
+/// They are far above what llvmpipe shows, since WGSL allows a sine that is off by up to 2^-11.
 const TOLERANCES: [(Quantity, f64); 11] = [
     (Quantity::Baseband, 0.003),
     (Quantity::PssPeaks, 0.01),
