@@ -3,8 +3,8 @@
 use std::fmt::Display;
 use std::io::{self, IsTerminal, Write};
 use std::ops::ControlFlow;
-use std::sync::mpsc::{self, RecvTimeoutError};
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::mpsc::{self, RecvTimeoutError, SyncSender};
+use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
 use std::time::{Duration, Instant};
 use std::{process, thread};
 
@@ -17,6 +17,8 @@ use crate::status::Status;
 
 /// No row waits longer than this to be written.
 const TICK: Duration = Duration::from_millis(50);
+/// With no bar and no live input to watch, the ticks pause until a row comes, or for this long.
+const LONGEST_PAUSE: Duration = Duration::from_secs(10);
 const FLUSH_BYTES: usize = 1 << 16;
 /// A short run shows no progress bar.
 const PROGRESS_AFTER: Duration = Duration::from_millis(400);
@@ -28,11 +30,14 @@ pub(crate) struct Watch {
     monitor: Monitor,
     rate_hz: f64,
     first_sample: u64,
+    is_live: bool,
     quiet: bool,
     bar: ProgressBar,
     stdout_is_terminal: bool,
     began: Instant,
     pending: Mutex<Pending>,
+    /// Ends a pause of the ticks.
+    alarm: OnceLock<SyncSender<()>>,
 }
 
 #[derive(Default)]
@@ -64,18 +69,22 @@ impl Watch {
             monitor: source.monitor(),
             rate_hz: input.rate_hz,
             first_sample,
+            is_live: source.is_live(),
             quiet,
             bar: if quiet { ProgressBar::hidden() } else { console::progress_bar(length) },
             stdout_is_terminal: io::stdout().is_terminal(),
             began: Instant::now(),
             pending: Mutex::default(),
+            alarm: OnceLock::new(),
         })
     }
 
     /// Runs `work` while another thread flushes rows and shows the progress.
     pub(crate) fn during<T>(&self, work: impl FnOnce() -> T) -> T {
         thread::scope(|scope| {
-            let (_running, ended) = mpsc::channel::<()>();
+            let (running, ended) = mpsc::channel::<()>();
+            let (alarm, rings) = mpsc::sync_channel(1);
+            self.alarm.set(alarm).ok();
             scope.spawn(move || {
                 let mut warned = None;
                 while ended.recv_timeout(TICK) == Err(RecvTimeoutError::Timeout) {
@@ -85,9 +94,15 @@ impl Watch {
                     }
                     self.show_progress();
                     self.warn_of_backlog(&mut warned);
+                    if self.bar.is_hidden() && !self.is_live {
+                        rings.recv_timeout(LONGEST_PAUSE).ok();
+                    }
                 }
             });
-            work()
+            let result = work();
+            drop(running);
+            self.resume_ticks();
+            result
         })
     }
 
@@ -98,6 +113,7 @@ impl Watch {
         if pending.lines.len() >= FLUSH_BYTES {
             self.flush(&mut pending);
         }
+        self.resume_ticks();
         if pending.failure.is_some() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
     }
 
@@ -115,6 +131,10 @@ impl Watch {
         let mut pending = self.pending();
         self.flush(&mut pending);
         pending.failure.take().map_or(Ok(()), Err)
+    }
+
+    fn resume_ticks(&self) {
+        self.alarm.get().and_then(|alarm| alarm.try_send(()).ok());
     }
 
     fn pending(&self) -> MutexGuard<'_, Pending> {
