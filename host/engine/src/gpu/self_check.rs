@@ -3,14 +3,31 @@
 use super::GpuEngine;
 use crate::vector::check_batches;
 use crate::workload::{every_kind_of_run, random_batch};
-use crate::{Batch, EngineError};
+use crate::{Backend, Batch, Decoded, Engine, EngineError, EngineOptions};
 
 /// Fails the device at the first value that differs, and names it.
 pub(super) fn check(engine: &mut GpuEngine) -> Result<(), EngineError> {
-    let Some((_, mismatch)) = check_batches(engine, &known_batches())? else { return Ok(()) };
+    let batches = known_batches();
+    // The reference is slow. The tests hold `cpu` to it on these batches.
+    if decode(engine, &batches)? == decode_on_cpu(&batches)? {
+        return Ok(());
+    }
+    let mismatch = check_batches(engine, &batches)?
+        .map_or("its results differ from one run to the next".into(), |(_, it)| it.to_string());
     let (adapter, kernel) = (engine.device.wgpu.adapter_info().name, engine.kernel.name());
     let reason = format!("{adapter} decodes wrongly with the {kernel} kernel: {mismatch}");
     Err(engine.device.fail(&reason))
+}
+
+fn decode_on_cpu(batches: &[Batch]) -> Result<Vec<Decoded>, EngineError> {
+    decode(&mut *Backend::Cpu.open(&EngineOptions::default())?, batches)
+}
+
+/// With all of `batches` in flight at once.
+fn decode(engine: &mut dyn Engine, batches: &[Batch]) -> Result<Vec<Decoded>, EngineError> {
+    batches.iter().try_for_each(|batch| engine.submit(batch))?;
+    let mut results = vec![Decoded::default(); batches.len()];
+    results.iter_mut().try_for_each(|decoded| engine.collect(decoded)).map(|()| results)
 }
 
 /// Signals as cells send them, and then the corners of the contract.
@@ -26,6 +43,12 @@ mod tests {
 
     use super::*;
     use crate::reference;
+
+    #[test]
+    fn cpu_gives_the_known_batches_as_the_reference_does() {
+        let batches = known_batches();
+        assert_eq!(decode_on_cpu(&batches).unwrap(), batches.each_ref().map(reference::decode));
+    }
 
     #[test]
     fn every_kind_of_run_carries_dcis() {
