@@ -1,5 +1,7 @@
 //! The probabilities of the hypotheses: in a cell, and for one of its RNTIs.
 
+use std::ops::Range;
+
 use goshawk_lte::dci::CsiRequest;
 
 use super::hypotheses::{LayoutId, UeHypotheses};
@@ -104,15 +106,10 @@ impl Belief {
         if self.fresh_sizes & bit == 0 {
             self.fresh_sizes |= bit;
             for id in hypotheses.of_size(size) {
-                let mass =
-                    |it: u16| prior.probabilities[usize::from(it)] * self.evidence[usize::from(it)];
-                // Four sums quarter the chain of dependent additions.
-                let (fours, rest) = hypotheses.layouts[id].hypotheses.as_chunks::<4>();
-                let add = |sums: [f32; 4], four: &[u16; 4]| {
-                    std::array::from_fn(|i| sums[i] + mass(four[i]))
+                let mass = |run: &Range<usize>| {
+                    dot(&prior.probabilities[run.clone()], &self.evidence[run.clone()])
                 };
-                let sums = fours.iter().fold([0.0; 4], add);
-                self.masses[id] = sums.into_iter().chain(rest.iter().map(|&it| mass(it))).sum();
+                self.masses[id] = hypotheses.layouts[id].hypotheses.iter().map(mass).sum();
             }
         }
         &self.masses
@@ -129,8 +126,8 @@ impl Belief {
         let mut factors = std::mem::take(&mut self.evidence);
         factors.fill(0.0);
         for &(id, likelihood) in likelihoods {
-            for &hypothesis in &hypotheses.layouts[id].hypotheses {
-                factors[usize::from(hypothesis)] += likelihood / best;
+            for run in &hypotheses.layouts[id].hypotheses {
+                factors[run.clone()].iter_mut().for_each(|factor| *factor += likelihood / best);
             }
         }
         for ((fit, legality), &factor) in self.fit.iter_mut().zip(&mut self.legality).zip(&factors)
@@ -189,7 +186,11 @@ fn normalise(evidence: &mut [f32], prior: &Prior, least: f32) {
 }
 
 /// In eight partial sums, which the compiler can keep in a vector.
+#[inline]
 fn dot(a: &[f32], b: &[f32]) -> f32 {
+    if let ([a], [b]) = (a, b) {
+        return a * b;
+    }
     let ((a, a_rest), (b, b_rest)) = (a.as_chunks::<8>(), b.as_chunks::<8>());
     let add = |sums: [f32; 8], (a, b): (&[f32; 8], &[f32; 8])| {
         std::array::from_fn(|i| sums[i] + a[i] * b[i])

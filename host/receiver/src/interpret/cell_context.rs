@@ -8,7 +8,7 @@ use goshawk_lte::dci::Grant;
 use super::belief::Prior;
 use super::habits::Habits;
 use super::hypotheses::{LayoutId, Scope, ScopedLayout, UeHypotheses};
-use super::likelihood::Trial;
+use super::likelihood::{Trial, may_lack_dai};
 use super::likely_dci::{LikelyDci, SearchSpaces};
 
 /// The share of a UE's DCIs that are sent in the common search space alone.
@@ -126,7 +126,7 @@ impl CellContext {
 
     /// Learns from a DCI for `rnti` that is taken to have the layout `scoped`.
     pub(super) fn learn(&mut self, scoped: &ScopedLayout, trial: Trial<'_>, rnti: Rnti) {
-        if trial.may_lack_dai() {
+        if may_lack_dai(&scoped.layout) {
             let [with, without] = self.by_dai(scoped, trial, rnti, self.missing_dai);
             self.missing_dai = (without / (with + without)).clamp(MISSING_DAI[0], MISSING_DAI[1]);
         }
@@ -144,7 +144,7 @@ impl CellContext {
         missing: f32,
     ) -> [f32; 2] {
         let of = |trial: Trial<'_>| self.likelihood(scoped, trial, trial.grant(rnti).as_ref()).0;
-        if !trial.may_lack_dai() {
+        if !may_lack_dai(&scoped.layout) {
             return [of(trial), 0.0];
         }
         // Without a DAI, the last two bits are padding.

@@ -63,16 +63,9 @@ struct Sent {
     ndi: Option<bool>,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-struct ProcessId {
-    carrier: u8,
-    is_uplink: bool,
-    number: u8,
-}
-
-/// The processes that an RNTI has used: at most 16 for each direction and carrier.
+/// An RNTI's processes, by carrier, direction and number, up to the last that it has used.
 #[derive(Clone, Default)]
-pub(super) struct Harq(Vec<(ProcessId, [Option<Sent>; 2])>);
+pub(super) struct Harq(Vec<[Option<Sent>; 2]>);
 
 impl Harq {
     /// Notes `grant`, and gives its repeated blocks the size of their first transmission.
@@ -86,8 +79,8 @@ impl Harq {
             return Novelty { new_bits: Some(0), is_retransmission: false };
         }
         let mut numbers = layout.harq_processes(payload, now);
-        let (carrier, is_uplink) = (carrier(layout, payload) as u8, layout.format().is_uplink());
-        let id = |number| ProcessId { carrier, is_uplink, number };
+        let link = 2 * carrier(layout, payload) + usize::from(layout.format().is_uplink());
+        let id = |number: u8| link * PROCESSES + usize::from(number);
         let mut unknown = [None; 2];
         let process = numbers.next().map_or(&mut unknown, |number| self.process(id(number)));
         let mut novelty = Novelty { new_bits: Some(0), is_retransmission: false };
@@ -115,12 +108,11 @@ impl Harq {
         novelty
     }
 
-    fn process(&mut self, id: ProcessId) -> &mut [Option<Sent>; 2] {
-        let index = self.0.iter().position(|(known, _)| *known == id).unwrap_or_else(|| {
-            self.0.push((id, [None; 2]));
-            self.0.len() - 1
-        });
-        &mut self.0[index].1
+    fn process(&mut self, id: usize) -> &mut [Option<Sent>; 2] {
+        if id >= self.0.len() {
+            self.0.resize((id + 1).next_multiple_of(PROCESSES / 2), [None; 2]);
+        }
+        &mut self.0[id]
     }
 }
 

@@ -36,7 +36,8 @@ pub(super) enum Scope {
 pub(super) struct ScopedLayout {
     pub(super) layout: Layout,
     pub(super) scope: Scope,
-    pub(super) hypotheses: Vec<u16>,
+    /// In runs.
+    pub(super) hypotheses: Vec<Range<usize>>,
     /// 2 to the power of the bits that must be zero.
     pub(super) padding_odds: f32,
     /// The probability of those hypotheses, on the air at large.
@@ -130,8 +131,10 @@ impl UeHypotheses {
 
     /// The probability of each hypothesis, from those of the mixes and the classes.
     pub(super) fn joint([features, classes]: &[Vec<f32>; 2]) -> Vec<f32> {
-        let ues = features.iter().flat_map(|mix| classes.iter().map(move |class| mix * class));
-        ues.chain(GROUP_FORMATS.map(|(_, share)| share)).collect()
+        let mut joint = Vec::with_capacity(features.len() * classes.len() + GROUP_FORMATS.len());
+        features.iter().for_each(|mix| joint.extend(classes.iter().map(|class| mix * class)));
+        joint.extend(GROUP_FORMATS.map(|(_, share)| share));
+        joint
     }
 
     /// Adds the formats of the UEs that have one mix of features.
@@ -169,16 +172,18 @@ impl UeHypotheses {
     }
 
     fn add(&mut self, layout: &Layout, scope: Scope, hypotheses: Range<usize>) {
-        let hypotheses = hypotheses.map(|hypothesis| hypothesis as u16);
         let is_same = |old: &&mut ScopedLayout| old.scope == scope && old.layout.reads_like(layout);
         if let Some(old) = self.layouts.iter_mut().find(is_same) {
-            return old.hypotheses.extend(hypotheses);
+            return match old.hypotheses.last_mut().filter(|last| last.end == hypotheses.start) {
+                Some(last) => last.end = hypotheses.end,
+                None => old.hypotheses.push(hypotheses),
+            };
         }
         let padding = layout.size() - layout.fields().map(|(_, width)| width).sum::<usize>();
         self.layouts.push(ScopedLayout {
             layout: layout.clone(),
             scope,
-            hypotheses: hypotheses.collect(),
+            hypotheses: vec![hypotheses],
             padding_odds: (padding as f32).exp2(),
             share: 0.0,
             with_256qam: OnceLock::new(),
@@ -193,7 +198,7 @@ impl UeHypotheses {
         }
         let prior = Self::joint(&self.shares);
         for scoped in &mut self.layouts {
-            scoped.share = scoped.hypotheses.iter().map(|&it| prior[usize::from(it)]).sum();
+            scoped.share = scoped.hypotheses.iter().flat_map(|run| &prior[run.clone()]).sum();
         }
         self.layouts.sort_by(|a, b| {
             a.layout.size().cmp(&b.layout.size()).then(b.share.total_cmp(&a.share))

@@ -1,7 +1,5 @@
 //! Which habits a payload keeps if it is read in one layout.
 
-use std::collections::VecDeque;
-
 use goshawk_lte::dci::Field::{self, *};
 use goshawk_lte::dci::{Format, Grant, Layout, PrbSet};
 use goshawk_lte::{Payload, Rnti, SubframeTime, pusch};
@@ -10,6 +8,7 @@ use super::habits::{Habit, Outcome};
 use super::harq::{BLOCK_FIELDS, is_report_alone};
 use super::hypotheses::carrier;
 use super::likely_dci::subframes_between;
+use super::recent::Recent;
 
 /// From this MCS on, one table or another names no size.
 const FIRST_RESERVED_MCS: u64 = 28;
@@ -18,8 +17,11 @@ const ROUND_TRIP_SUBFRAMES: usize = 8;
 /// The chance that a random MCS is within two steps of a given one.
 const NEAR_MCS_CHANCE: f32 = 5.0 / 32.0;
 
-/// An RNTI's latest DCIs, the newest first.
-pub(super) type Recent = VecDeque<(SubframeTime, Payload)>;
+/// Whether srsRAN 4G may have packed a payload of `layout`: it leaves the DAI out of formats 2, 2A
+/// and 2B, so that their later fields lie two bits early.
+pub(super) fn may_lack_dai(layout: &Layout) -> bool {
+    matches!(layout.format(), Format::F2 | Format::F2A | Format::F2B) && layout.width(Dai) == 2
+}
 
 /// A payload in one layout, and what surrounds it.
 #[derive(Clone, Copy)]
@@ -49,16 +51,10 @@ impl<'a> Trial<'a> {
         self.layout.grant(self.payload, rnti)
     }
 
-    /// Whether srsRAN 4G may have packed this: it leaves the DAI out of formats 2, 2A and 2B, so
-    /// that their later fields lie two bits early.
-    pub(super) fn may_lack_dai(self) -> bool {
-        matches!(self.layout.format(), Format::F2 | Format::F2A | Format::F2B)
-            && self.layout.width(Dai) == 2
-    }
-
     /// The trial of the payload as it should have been, if it may lack its DAI.
     pub(super) fn with_dai_restored(self, rnti: Rnti) -> Option<Self> {
-        (self.may_lack_dai() && self.payload.field(self.payload.len() - 2, 2) == 0).then_some(())?;
+        (may_lack_dai(self.layout) && self.payload.field(self.payload.len() - 2, 2) == 0)
+            .then_some(())?;
         let before = self.layout.fields().take_while(|&(field, _)| field != Dai);
         let trial = Self { dai_start: Some(before.map(|(_, width)| width).sum()), ..self };
         let payload = trial.restored(self.payload);
@@ -102,7 +98,7 @@ impl<'a> Trial<'a> {
         let key = move |payload: Payload| (payload.len(), payload.field(0, key_bits));
         let own = key(self.payload);
         let alike = self.recent.iter().filter(move |it| key(it.1) == own);
-        alike.map(move |&(time, payload)| Self { time, payload: self.restored(payload), ..self })
+        alike.map(move |(time, payload)| Self { time, payload: self.restored(payload), ..self })
     }
 
     fn is_plain(self) -> bool {

@@ -7,6 +7,7 @@
 
 mod belief;
 mod cell_context;
+mod foresight;
 mod habits;
 mod harq;
 mod hypotheses;
@@ -14,6 +15,7 @@ mod interpreter;
 mod likelihood;
 mod likely_dci;
 mod mcs_table;
+mod recent;
 mod record;
 mod rnti_context;
 mod settings;

@@ -4,6 +4,7 @@ use goshawk_lte::Rnti;
 use goshawk_lte::dci::{Format, McsTable};
 
 use super::cell_context::CellContext;
+use super::foresight::Foreseen;
 use super::harq::Harq;
 use super::hypotheses::UeHypotheses;
 use super::likely_dci::{ControlSubframe, LikelyDci, is_shared};
@@ -49,9 +50,10 @@ impl RntiRecord {
         (hypotheses, cell): (&'a UeHypotheses, &mut CellContext),
         (subframe, now): (ControlSubframe, i64),
         dci: &mut Dci<'a>,
+        foreseen: Option<Foreseen>,
     ) {
         if dci.ue.is_none() && !is_shared(dci.rnti, hypotheses.cell.duplex) {
-            self.infer_layout((hypotheses, cell), subframe, dci);
+            self.infer_layout((hypotheses, cell), subframe, dci, foreseen);
         }
         let Dci { layout, payload, rnti, stti, .. } = *dci;
         let time = (subframe.time, subframe.kind);
@@ -79,11 +81,12 @@ impl RntiRecord {
         (hypotheses, cell): (&'a UeHypotheses, &mut CellContext),
         subframe: ControlSubframe,
         dci: &mut Dci<'a>,
+        foreseen: Option<Foreseen>,
     ) {
         let likely = LikelyDci::of(dci);
         let LikelyDci { rnti, payload, .. } = likely;
         let context = self.context(hypotheses, cell);
-        let Some(choice) = context.choose((hypotheses, cell), subframe, &likely) else {
+        let Some(choice) = context.choose((hypotheses, cell), subframe, &likely, foreseen) else {
             return;
         };
         let spaces = likely.search_spaces(subframe);

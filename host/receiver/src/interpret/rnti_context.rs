@@ -1,22 +1,21 @@
 //! What one RNTI's DCIs say about its layouts.
 
-use std::collections::VecDeque;
 use std::ops::RangeInclusive;
 
 use goshawk_lte::dci::{Layout, PrbSet};
-use goshawk_lte::{Payload, Rnti, SubframeTime};
+use goshawk_lte::{Payload, Rnti};
 
 use super::belief::Belief;
 use super::cell_context::CellContext;
+use super::foresight::Foreseen;
 use super::hypotheses::{LayoutId, ScopedLayout, UeHypotheses, carrier};
-use super::likelihood::{Recent, Trial};
+use super::likelihood::{Trial, may_lack_dai};
 use super::likely_dci::{ControlSubframe, LikelyDci, subframes_between};
 use super::mcs_table::TableEvidence;
+use super::recent::Recent;
 use super::sps::Scheduling;
 use crate::{Alternatives, UeSettings};
 
-/// How many of an RNTI's DCIs the next is compared with.
-const RECENT_DCIS: usize = 16;
 /// A layout with this probability is taken as known while others are judged.
 const LIKELY: f32 = 0.9;
 /// From this probability on a layout is sure, and its rivals are judged only now and then.
@@ -36,8 +35,6 @@ const VOTING_DCIS: RangeInclusive<u32> = 4..=128;
 const DCIS_PER_VOTE: f32 = 32.0;
 /// The chance that a UE is reconfigured while one of its DCIs waits for the decision.
 const RECONFIGURATION_CHANCE: f32 = 0.002;
-/// No DCI waits this many subframes for its decision.
-const LONGEST_DELAY: usize = 1000;
 
 /// How a DCI is to be read.
 pub(super) struct Choice<'a> {
@@ -47,19 +44,6 @@ pub(super) struct Choice<'a> {
     pub(super) alternatives: Alternatives,
 }
 
-/// How a DCI was read when it was observed.
-#[derive(Clone, Copy)]
-struct Foreseen {
-    time: SubframeTime,
-    dci: LikelyDci,
-    /// The layouts under which it is legal; see [`CellContext::listed`].
-    legal: u128,
-    id: LayoutId,
-    probability: f32,
-    /// Its odds against a layout that later DCIs speak for.
-    weight: f32,
-}
-
 /// What is inferred of an RNTI of which nothing is configured.
 #[derive(Clone)]
 pub(super) struct RntiContext {
@@ -67,9 +51,6 @@ pub(super) struct RntiContext {
     pub(super) table: TableEvidence,
     pub(super) scheduling: Scheduling,
     recent: Recent,
-    /// The undecided DCIs that had a likely layout, oldest first. The UE may have been
-    /// reconfigured by the time of their decision.
-    foreseen: VecDeque<Foreseen>,
     observed: u32,
     /// Every DCI up to this one is checked.
     watched_until: u32,
@@ -81,25 +62,23 @@ impl RntiContext {
             belief: Belief::new(hypotheses, &cell.prior),
             table: TableEvidence::new(),
             scheduling: Scheduling::default(),
-            recent: Recent::new(),
-            foreseen: VecDeque::new(),
+            recent: Recent::default(),
             observed: 0,
             watched_until: *VOTING_DCIS.end() / 2,
         }
     }
 
-    /// Takes in a likely DCI, and adds its PRBs to those `taken` in its subframe.
+    /// Takes in a likely DCI, and adds its PRBs to those `taken` in its subframe. Returns how it is
+    /// read, if one layout is likely.
     pub(super) fn observe(
         &mut self,
         (hypotheses, cell): (&UeHypotheses, &mut CellContext),
         subframe: ControlSubframe,
         likely: &LikelyDci,
         taken: &mut [PrbSet; 2],
-    ) {
+    ) -> Option<Foreseen> {
         let (LikelyDci { rnti, payload, .. }, time) = (*likely, subframe.time);
-        if !cell.list(hypotheses, likely, likely.search_spaces(subframe)) {
-            return;
-        }
+        cell.list(hypotheses, likely, likely.search_spaces(subframe)).then_some(())?;
         self.observed = self.observed.saturating_add(1);
         let is_review =
             self.observed <= FIRST_DCIS || self.observed.is_multiple_of(REVIEW_INTERVAL);
@@ -116,7 +95,11 @@ impl RntiContext {
         };
         let is_checked = self.observed <= self.watched_until
             || self.observed.is_multiple_of(CHECK_INTERVAL)
-            || self.recent.get(1).is_none_or(|it| subframes_between(it.0, time) > CHECK_SUBFRAMES);
+            || self
+                .recent
+                .iter()
+                .nth(1)
+                .is_none_or(|it| subframes_between(it.0, time) > CHECK_SUBFRAMES);
         let is_surprise = !is_review && is_checked && !is_expected(cell);
         if is_surprise {
             self.watched_until = self.observed.saturating_add(FIRST_DCIS);
@@ -138,20 +121,19 @@ impl RntiContext {
         if is_review {
             cell.learn(scoped, trial(id), rnti);
         }
-        if mass > LIKELY * total && total > LIKELY {
-            self.forget_before(time.after(-(LONGEST_DELAY as i64)));
+        let foreseen = (mass > LIKELY * total && total > LIKELY).then(|| {
             // An RNTI's first layouts rest mostly on the prior.
             let most = if self.observed > FIRST_DCIS { 1.0 } else { 0.125 };
             let weight = (RECONFIGURATION_CHANCE * mass / (total - mass)).min(most);
-            self.foreseen.push_back(Foreseen {
+            Foreseen {
                 time,
                 dci: *likely,
                 legal: cell.listed(hypotheses.of_size(payload.len()).start),
                 id,
                 probability: mass / total,
                 weight,
-            });
-        }
+            }
+        });
         self.scheduling.observe(scoped, payload, rnti);
         if let Some(grant) = grant.filter(|_| carrier(&scoped.layout, payload) == 0) {
             let format = scoped.layout.format();
@@ -166,8 +148,8 @@ impl RntiContext {
         if self.observed.is_power_of_two() && VOTING_DCIS.contains(&self.observed) {
             cell.prior.learn(hypotheses, &self.belief, self.observed as f32 / DCIS_PER_VOTE);
         }
-        self.recent.truncate(RECENT_DCIS - 1);
-        self.recent.push_front((time, payload));
+        self.recent.push(time, payload);
+        foreseen
     }
 
     /// The likeliest layout of an accepted DCI; `None` if it is legal in none.
@@ -176,11 +158,9 @@ impl RntiContext {
         (hypotheses, cell): (&'a UeHypotheses, &mut CellContext),
         subframe: ControlSubframe,
         likely: &LikelyDci,
+        foreseen: Option<Foreseen>,
     ) -> Option<Choice<'a>> {
         let (LikelyDci { rnti, payload, .. }, time) = (*likely, subframe.time);
-        self.forget_before(time);
-        let mut now = self.foreseen.iter().take_while(|it| it.time == time);
-        let foreseen = now.find(|it| it.dci == *likely).copied();
         match foreseen {
             Some(then) => cell.relist(hypotheses.of_size(payload.len()), then.legal),
             None => cell.list(hypotheses, likely, likely.search_spaces(subframe)).then_some(())?,
@@ -193,13 +173,13 @@ impl RntiContext {
         let notable = cell.legal.iter().filter(|it| masses[it.0] > (1.0 - SURE) * total);
         let against: f32 = notable.filter(|it| !agree(it.0, leader)).map(|it| masses[it.0]).sum();
         let leader_probability = 1.0 - against / total;
-        let alone = Recent::new();
-        let trial = |id| Trial::new(layout(id), payload, time, &alone, Default::default());
         let (id, mut probability) = match foreseen {
             // The settings have since changed to some without this size.
             Some(then) if total < 1.0 - LIKELY => (then.id, then.probability),
             // They may have changed at any time between, so only the DCI tells which it had.
             Some(then) if !agree(then.id, leader) => {
+                let alone = Recent::default();
+                let trial = |id| Trial::new(layout(id), payload, time, &alone, Default::default());
                 let likelihood =
                     |id: LayoutId| cell.full_likelihood(&hypotheses.layouts[id], trial(id), rnti);
                 let (old, new) = (then.weight * likelihood(then.id), likelihood(leader));
@@ -210,7 +190,7 @@ impl RntiContext {
             }
             _ => (leader, leader_probability),
         };
-        if trial(id).may_lack_dai() {
+        if may_lack_dai(layout(id)) {
             probability *= 1.0 - cell.missing_dai;
         }
         let rivals = cell.legal.iter().map(|it| it.0).filter(|&rival| rival != id);
@@ -225,13 +205,6 @@ impl RntiContext {
     pub(super) fn settings(&self, hypotheses: &UeHypotheses) -> UeSettings {
         let mcs_table = self.table.settled().filter(|_| !hypotheses.has_mcs_table);
         UeSettings { mcs_table, ..self.belief.settings(hypotheses) }
-    }
-
-    fn forget_before(&mut self, time: SubframeTime) {
-        let is_ahead = |then| subframes_between(time, then) <= LONGEST_DELAY;
-        while self.foreseen.front().is_some_and(|it| !is_ahead(it.time)) {
-            self.foreseen.pop_front();
-        }
     }
 }
 
