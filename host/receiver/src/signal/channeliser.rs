@@ -58,16 +58,25 @@ pub(crate) struct Request<'a> {
 }
 
 impl Request<'_> {
-    /// The samples of a block's output from the first that is needed to the last.
-    fn part_of(&self, block: i64) -> Range<usize> {
+    /// For each of `blocks`, the samples of its output from the first that is needed to the last.
+    fn parts(&self, blocks: &Range<i64>) -> Vec<Range<usize>> {
         let (hop, ratio) = (self.band.hop as f64, self.band.tuning.ratio);
-        let within =
-            |sample: i64| (sample as f64 * ratio - block as f64 * hop).clamp(0.0, hop) as usize;
-        let parts = self.needed.iter().map(|needed| within(needed.start)..within(needed.end));
+        let mut parts = vec![0..0; blocks.clone().count()];
+        for needed in &self.needed {
+            let [start, end] = [needed.start, needed.end].map(|sample| sample as f64 * ratio);
+            let [first, last] = [start, end].map(|sample| (sample / hop).floor() as i64);
+            for block in first.max(blocks.start)..(last + 1).min(blocks.end) {
+                let within = |sample: f64| (sample - block as f64 * hop).clamp(0.0, hop) as usize;
+                let (part, own) =
+                    (&mut parts[(block - blocks.start) as usize], within(start)..within(end));
+                match (Range::is_empty(part), own.is_empty()) {
+                    (_, true) => {}
+                    (true, _) => *part = own,
+                    _ => *part = part.start.min(own.start)..part.end.max(own.end),
+                }
+            }
+        }
         parts
-            .filter(|part| !part.is_empty())
-            .reduce(|a, b| a.start.min(b.start)..a.end.max(b.end))
-            .unwrap_or(0..0)
     }
 }
 
@@ -127,19 +136,19 @@ impl Channeliser {
         requests: &[Request<'_>],
         out: &mut Channelised,
     ) {
-        out.reshape(self.blocks(samples), requests.iter().map(|request| request.band), antennas);
-        let first_block = out.first_block;
-        out.samples.par_chunks_mut(out.stride.max(1)).enumerate().for_each(|(index, row)| {
-            let block = first_block + index as i64;
-            if requests.iter().all(|request| request.part_of(block).is_empty()) {
-                return;
-            }
+        let blocks = self.blocks(samples);
+        let parts: Vec<_> = requests.iter().map(|request| request.parts(&blocks)).collect();
+        let is_needed = |index: &usize| parts.iter().any(|parts| !parts[*index].is_empty());
+        let needed: Vec<usize> = (0..blocks.clone().count()).filter(is_needed).collect();
+        out.reshape(&blocks, &needed, requests.iter().map(|request| request.band), antennas);
+        out.samples.par_chunks_mut(out.stride.max(1)).zip(needed).for_each(|(row, index)| {
+            let block = blocks.start + index as i64;
             BUFFERS.with_borrow_mut(|(wide, narrow)| {
                 for (antenna, mut row) in row.chunks_mut(row.len() / antennas).enumerate() {
                     let spectrum = self.analyse(input, block, antenna, wide);
-                    for request in requests {
+                    for (request, parts) in requests.iter().zip(&parts) {
                         let (part, (own, rest)) =
-                            (request.part_of(block), row.split_at_mut(request.band.hop));
+                            (parts[index].clone(), row.split_at_mut(request.band.hop));
                         if !part.is_empty() {
                             own[part.clone()].copy_from_slice(
                                 &self.extract(request.band, block, spectrum, narrow)[part],
@@ -281,10 +290,12 @@ impl Drop for Spectra<'_> {
     }
 }
 
-/// The output of a [`Channeliser`], stored by block, then antenna, then band.
+/// The output of a [`Channeliser`], stored by needed block, then antenna, then band.
 #[derive(Default)]
 pub(crate) struct Channelised {
     first_block: i64,
+    /// For each block from the first on, its place among the needed ones.
+    rows: Vec<Option<usize>>,
     hops: Vec<usize>,
     antennas: usize,
     stride: usize,
@@ -292,17 +303,20 @@ pub(crate) struct Channelised {
 }
 
 impl Channelised {
+    /// Those that are `needed` count from the first of `blocks`.
     fn reshape<'a>(
         &mut self,
-        blocks: Range<i64>,
+        blocks: &Range<i64>,
+        needed: &[usize],
         bands: impl Iterator<Item = &'a Band>,
         antennas: usize,
     ) {
-        self.first_block = blocks.start;
+        (self.first_block, self.rows) = (blocks.start, vec![None; blocks.clone().count()]);
+        needed.iter().enumerate().for_each(|(row, &block)| self.rows[block] = Some(row));
         self.hops = bands.map(|band| band.hop).collect();
         self.antennas = antennas;
         self.stride = antennas * self.hops.iter().sum::<usize>();
-        self.samples.resize(blocks.count() * self.stride, Complex32::ZERO);
+        self.samples.resize(self.samples.len().max(needed.len() * self.stride), Complex32::ZERO);
     }
 
     pub(crate) fn band(&self, index: usize) -> impl Baseband {
@@ -318,11 +332,12 @@ struct BandView<'a> {
 
 impl Baseband for BandView<'_> {
     fn fill(&self, mut start: i64, antenna: usize, mut out: &mut [Complex32]) {
-        let Channelised { first_block, antennas, stride, samples, .. } = self.all;
+        let Channelised { first_block, rows, antennas, stride, samples, .. } = self.all;
         while !out.is_empty() {
             let within = wrapped(start, self.hop);
             let (piece, rest) = out.split_at_mut(out.len().min(self.hop - within));
-            let row = usize::try_from(start.div_euclid(self.hop as i64) - first_block).ok();
+            let block = usize::try_from(start.div_euclid(self.hop as i64) - first_block).ok();
+            let row = block.and_then(|block| *rows.get(block)?);
             let first =
                 row.map(|row| row * stride + antenna * (stride / antennas) + self.offset + within);
             match first.and_then(|first| samples.get(first..first + piece.len())) {
