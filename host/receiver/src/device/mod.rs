@@ -11,6 +11,7 @@ mod search;
 mod tables;
 mod transform;
 
+use std::ops::Range;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use bytemuck::{Pod, Zeroable};
@@ -24,10 +25,14 @@ pub(crate) use samples::Stretch;
 pub(crate) use tables::Tables;
 pub(crate) use transform::Transform;
 
-use crate::signal::Wideband;
+use crate::signal::{Wideband, Window};
 
 /// In place of an address.
 pub(crate) const NONE: u32 = u32::MAX;
+
+/// A long span goes up in pieces of so many bytes, so that the buffer for uploads stays about as
+/// small as a step needs it.
+const UPLOAD_BYTES: usize = 8 << 20;
 
 /// `Ramp` of `common.wgsl`.
 #[derive(Clone, Copy, Pod, Zeroable)]
@@ -75,8 +80,7 @@ impl Device {
         input: Wideband<'_>,
         record: impl FnOnce(&mut Recording<'_>) -> T,
     ) -> Result<Option<T>, EngineError> {
-        self.ring.take_if(|ring| !ring.fits(input.window));
-        let ring = self.ring.get_or_insert_with(|| Ring::new(input.window));
+        let ring = fitting(&mut self.ring, input.window);
         self.tables.begin();
         let mut recording = Recording::new(input, ring, &mut self.tables);
         let made = record(&mut recording);
@@ -91,8 +95,29 @@ impl Device {
         Ok(Some(made))
     }
 
+    /// Uploads all but the last piece of `samples`, ahead of a program that reads them all.
+    fn preload(&mut self, input: Wideband<'_>, samples: &Range<i64>) -> Result<(), EngineError> {
+        let ring = fitting(&mut self.ring, input.window);
+        let len = (UPLOAD_BYTES / ring.bytes_per_sample) as i64;
+        let firsts = (samples.start..samples.end - len).step_by(len as usize);
+        let are_all_kept = samples.end - samples.start <= ring.reach();
+        let pieces = firsts.filter(|_| are_all_kept).map(|first| first..first + len);
+        for piece in pieces.filter(|it| ring.lacks(input.window, it)).collect::<Vec<_>>() {
+            if self.launch(input, |recording| recording.upload([piece]))?.is_some() {
+                self.workspace.finish(|_| ())?;
+            }
+        }
+        Ok(())
+    }
+
     /// Counts on none of its samples and tables any more.
     pub(crate) fn forget(&mut self) {
         (self.ring, self.tables) = Default::default();
     }
+}
+
+/// The `held` ring if it fits `window`, or else a new one.
+fn fitting<'a>(held: &'a mut Option<Ring>, window: &Window) -> &'a mut Ring {
+    held.take_if(|ring| !ring.fits(window));
+    held.get_or_insert_with(|| Ring::new(window))
 }

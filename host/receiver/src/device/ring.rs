@@ -82,6 +82,12 @@ impl Ring {
         parts.map(move |part| (part.clone(), (part.start % len) as usize * size))
     }
 
+    /// Whether a page of `samples` that is in no gap has yet to go up.
+    pub(super) fn lacks(&self, window: &Window, samples: &Range<i64>) -> bool {
+        let is_missing = |page: i64| self.pages[page as usize % self.pages.len()] != Some(page);
+        window.held(samples).any(|held| pages_of(&held).any(is_missing))
+    }
+
     /// Adds the pages of `samples` that are not there to `missing`, and counts them as there.
     pub(super) fn claim(
         &mut self,
@@ -89,7 +95,7 @@ impl Ring {
         samples: &Range<i64>,
         missing: &mut Vec<Range<i64>>,
     ) {
-        for page in samples.start / PAGE_LEN..(samples.end - 1) / PAGE_LEN + 1 {
+        for page in pages_of(samples) {
             let (slot, own) =
                 (page as usize % self.pages.len(), page * PAGE_LEN..(page + 1) * PAGE_LEN);
             if self.pages[slot] != Some(page) {
@@ -126,6 +132,10 @@ impl Ring {
     fn len(&self) -> i64 {
         self.pages.len() as i64 * PAGE_LEN
     }
+}
+
+fn pages_of(samples: &Range<i64>) -> Range<i64> {
+    samples.start / PAGE_LEN..(samples.end - 1) / PAGE_LEN + 1
 }
 
 fn read_converted(window: &Window, pages: &Range<i64>, append: &mut dyn FnMut(&[u8])) {

@@ -64,10 +64,23 @@ impl Recording<'_> {
         self.program.dispatch(NOTCH, &notches, 1);
     }
 
+    /// Has the ring hold `ranges`, which must fit it at once.
+    pub(super) fn upload(&mut self, ranges: impl IntoIterator<Item = Range<i64>>) {
+        let (window, ring, mut missing) = (self.input.window, &mut *self.ring, Vec::new());
+        for samples in ranges {
+            window.held(&samples).for_each(|held| ring.claim(window, &held, &mut missing));
+        }
+        for (samples, byte) in missing.into_iter().flat_map(|pages| ring.locate(pages)) {
+            let len = (samples.end - samples.start) as usize * ring.bytes_per_sample;
+            self.program.write_samples(byte, len);
+            self.uploads.push(samples);
+        }
+    }
+
     /// The ring must hold `stretches` at once.
     fn convert(&mut self, stretches: &[Stretch]) {
-        let (input, ring) = (self.input, &mut *self.ring);
-        let (mut tasks, mut missing) = (Vec::new(), Vec::new());
+        self.upload(stretches.iter().map(|it| it.samples.clone()));
+        let (input, ring, mut tasks) = (self.input, &*self.ring, Vec::new());
         for stretch in stretches {
             let Range { start: mut next, end } = stretch.samples;
             let dc = input.dc(next, stretch.antenna);
@@ -83,7 +96,6 @@ impl Recording<'_> {
                 tasks.extend((next < held.start).then(|| over(&(next..held.start))));
                 next = held.end;
                 for (part, byte) in ring.locate(held) {
-                    ring.claim(input.window, &part, &mut missing);
                     tasks.push(Convert {
                         datatype: ring.datatype,
                         source: (byte + own) as u32,
@@ -95,11 +107,6 @@ impl Recording<'_> {
                     });
                 }
             }
-        }
-        for (samples, byte) in missing.into_iter().flat_map(|pages| ring.locate(pages)) {
-            let len = (samples.end - samples.start) as usize * ring.bytes_per_sample;
-            self.program.write_samples(byte, len);
-            self.uploads.push(samples);
         }
         let longest = tasks.iter().map(|it| it.len as usize).max().unwrap_or(0);
         self.program.dispatch(CONVERT, &tasks, longest.div_ceil(PART_LEN));

@@ -3,7 +3,7 @@
 
 use std::ops::Range;
 
-use bytemuck::{Pod, Zeroable, pod_collect_to_vec};
+use bytemuck::{Pod, Zeroable, pod_read_unaligned};
 use goshawk_kernels::front_end::{PEAKS_PER_SECTOR, PSS_LAGS, PSS_PEAKS, WHITEN, WHITENING_BINS};
 use num_complex::Complex32;
 
@@ -41,7 +41,10 @@ impl SharedDevice {
     ) -> Option<Vec<Complex32>> {
         let mut device = self.lock();
         device.launch(input, record).ok()??;
-        device.workspace.finish(pod_collect_to_vec).ok()
+        let read = |bytes: &[u8]| {
+            bytes.chunks_exact(size_of::<Complex32>()).map(pod_read_unaligned).collect()
+        };
+        device.workspace.finish(read).ok()
     }
 }
 
@@ -54,6 +57,8 @@ impl SearchDevice for SharedDevice {
     ) -> Option<Excerpt> {
         is_channelised(channeliser, band).then_some(())?;
         let (blocks, hop) = (channeliser.blocks(samples), band.hop as i64);
+        let read = channeliser.block(blocks.start).start..channeliser.block(blocks.end - 1).end;
+        self.lock().preload(input, &read).ok()?;
         let (first, len) = (blocks.start * hop, blocks.count() * band.hop);
         let samples = self.run(input, |recording| {
             let destination = recording.allocate(len);
