@@ -2,6 +2,7 @@
 //! ones.
 
 use std::mem;
+use std::sync::Arc;
 
 use goshawk_engine::{Backend, Batch, Decoded, Engine};
 use rayon::prelude::*;
@@ -14,7 +15,8 @@ use crate::{Error, Offload};
 pub(super) struct Dispatcher<'a> {
     engine: &'a mut dyn Engine,
     batch: Batch,
-    decoded: Decoded,
+    /// The results that jobs still refer to, and spare ones.
+    results: Vec<Arc<Decoded>>,
     /// The bytes sent to a GPU engine, and those read back.
     traffic: (u64, u64),
     /// The oldest first.
@@ -25,7 +27,7 @@ impl<'a> Dispatcher<'a> {
     pub(super) fn new(engine: &'a mut dyn Engine) -> Self {
         let mut batch = Batch::default();
         batch.return_soft_bits(true);
-        Self { engine, batch, decoded: Decoded::default(), traffic: (0, 0), jobs: Vec::new() }
+        Self { engine, batch, results: Vec::new(), traffic: (0, 0), jobs: Vec::new() }
     }
 
     /// Counts the engine's bytes too.
@@ -47,18 +49,11 @@ impl<'a> Dispatcher<'a> {
 
     /// Waits for the batch, tells `registry` of the first passes, and returns the finished jobs.
     pub(super) fn collect(&mut self, registry: &mut Registry<'_>) -> Result<Vec<Job>, Error> {
-        if !self.batch.candidates().is_empty() {
-            self.engine.collect(&mut self.decoded)?;
-            if let Some(cost) =
-                self.engine.profile().filter(|_| self.engine.backend() == Backend::Gpu)
-            {
-                self.traffic = (self.traffic.0 + cost.bytes_up, self.traffic.1 + cost.bytes_down);
-            }
-        }
-        self.jobs
-            .par_iter_mut()
-            .filter(|job| is_in_batch(job))
-            .for_each(|job| job.judge(&self.decoded));
+        let decoded = self.wait()?;
+        let (due, mut verdicts) =
+            (self.jobs.iter_mut().filter(|job| is_in_batch(job)), &decoded.verdicts[..]);
+        let due: Vec<_> = due.map(|job| (job.take_verdicts(&mut verdicts), job)).collect();
+        due.into_par_iter().for_each(|(verdicts, job)| job.judge(&decoded, verdicts));
         for job in self.jobs.iter_mut().filter(|job| is_in_batch(job)) {
             if job.stage != Stage::FirstPass {
                 job.advance();
@@ -81,6 +76,22 @@ impl<'a> Dispatcher<'a> {
             !held_up.contains(&job.cell)
         };
         Ok(self.jobs.extract_if(.., is_finished).collect())
+    }
+
+    /// The result of the batch.
+    fn wait(&mut self) -> Result<Arc<Decoded>, Error> {
+        if self.batch.candidates().is_empty() {
+            return Ok(Arc::default());
+        }
+        let spare = self.results.extract_if(.., |it| Arc::strong_count(it) == 1).next();
+        let mut decoded = spare.unwrap_or_default();
+        self.engine.collect(Arc::make_mut(&mut decoded))?;
+        if let Some(cost) = self.engine.profile().filter(|_| self.engine.backend() == Backend::Gpu)
+        {
+            self.traffic = (self.traffic.0 + cost.bytes_up, self.traffic.1 + cost.bytes_down);
+        }
+        self.results.push(Arc::clone(&decoded));
+        Ok(decoded)
     }
 
     /// Sends the oldest `count` parked subframes of `cell` on to their second pass, each as it was

@@ -8,6 +8,7 @@ use goshawk_engine::{Batch, BatchError, Candidate, Decoded, Verdict};
 use goshawk_lte::dci::Grant;
 use goshawk_lte::{AggregationLevel, BITS_PER_CCE, Rnti};
 
+use super::region_bits::RegionBits;
 use crate::accept::{Experience, Finding, Header, SoftBits, corrected};
 use crate::front_end::{CellId, CellStep, Control, Demodulated, Elements, Grids, KnownBits};
 use crate::plan::{
@@ -35,13 +36,13 @@ struct Run {
     grid: usize,
     /// Into [`Job::candidates`].
     candidates: Range<usize>,
-    /// Where it starts among the soft bits of its batch.
-    first_soft: usize,
+    /// Where it starts among the soft bits of its batch; `None` if the job has them already.
+    first_soft: Option<usize>,
 }
 
 impl Run {
     fn of_pdcch(candidates: usize) -> Self {
-        Self { spdcch: None, grid: 0, candidates: 0..candidates, first_soft: 0 }
+        Self { spdcch: None, grid: 0, candidates: 0..candidates, first_soft: None }
     }
 }
 
@@ -65,8 +66,7 @@ pub(super) struct Job {
     candidates: Vec<Candidate>,
     /// The index of its first candidate in its batch.
     first_candidate: usize,
-    /// Those of the control region, for a later pass that has no grid.
-    soft_bits: Vec<i8>,
+    region_bits: RegionBits,
 }
 
 impl Job {
@@ -91,7 +91,7 @@ impl Job {
         for (set, grid) in sets {
             for (index, planned) in set.candidates.iter().enumerate() {
                 let (spdcch, own) = (Some((Arc::clone(&set), index)), candidates.len());
-                runs.push(Run { spdcch, grid, candidates: own..own + 1, first_soft: 0 });
+                runs.push(Run { spdcch, grid, candidates: own..own + 1, first_soft: None });
                 candidates.push(planned.candidate);
             }
         }
@@ -119,7 +119,7 @@ impl Job {
             runs,
             candidates,
             first_candidate: 0,
-            soft_bits: Vec::new(),
+            region_bits: RegionBits::default(),
         })
     }
 
@@ -169,7 +169,7 @@ impl Job {
             self.stage = Stage::ThirdPass;
             self.begin_pass();
         } else {
-            self.stage = Stage::Done;
+            (self.stage, self.region_bits) = (Stage::Done, RegionBits::default());
         }
     }
 
@@ -184,23 +184,21 @@ impl Job {
     /// Adds the runs of this pass to `batch`.
     pub(super) fn enqueue(&mut self, batch: &mut Batch) -> Result<(), BatchError> {
         self.first_candidate = batch.candidates().len();
+        if !self.grids.has_elements() {
+            return self.region_bits.push(&self.candidates, batch);
+        }
         let mut grid_ids = vec![None; self.grids.packed.len()];
         for run in &mut self.runs {
-            let soft_bits = if self.grids.has_elements() {
-                let grid = &self.grids.packed[run.grid];
-                let id = match grid_ids[run.grid] {
-                    Some(id) => id,
-                    None => *grid_ids[run.grid].insert(self.grids.push(run.grid, batch)?),
-                };
-                let map = run
-                    .spdcch
-                    .as_ref()
-                    .map_or(self.pdcch.map(), |(set, index)| &set.candidates[*index].map);
-                batch.push_mapped_run(id, map, grid.shift)?
-            } else {
-                batch.push_soft_bits(&self.soft_bits)?
+            let id = match grid_ids[run.grid] {
+                Some(id) => id,
+                None => *grid_ids[run.grid].insert(self.grids.push(run.grid, batch)?),
             };
-            run.first_soft = soft_bits.start;
+            let map = run
+                .spdcch
+                .as_ref()
+                .map_or(self.pdcch.map(), |(set, index)| &set.candidates[*index].map);
+            let shift = self.grids.packed[run.grid].shift;
+            run.first_soft = Some(batch.push_mapped_run(id, map, shift)?.start);
             self.candidates[run.candidates.clone()]
                 .iter()
                 .try_for_each(|&it| batch.push_candidate(it))?;
@@ -211,27 +209,31 @@ impl Job {
         Ok(())
     }
 
-    /// Turns its verdicts in `decoded` into findings.
-    pub(super) fn judge(&mut self, decoded: &Decoded) {
-        let runs = mem::take(&mut self.runs);
-        runs.iter().for_each(|run| self.judge_run(run, decoded));
+    /// Takes its own from the start of `verdicts`.
+    pub(super) fn take_verdicts<'a>(&self, verdicts: &mut &'a [Verdict]) -> &'a [Verdict] {
+        take_before(verdicts, self.first_candidate + self.candidates.len())
+    }
+
+    /// Turns its `verdicts`, which are a part of `decoded`, into findings.
+    pub(super) fn judge(&mut self, decoded: &Arc<Decoded>, mut verdicts: &[Verdict]) {
+        let mut region_bits = mem::take(&mut self.region_bits);
+        for run in mem::take(&mut self.runs) {
+            if let (None, Some(first)) = (&run.spdcch, run.first_soft) {
+                region_bits = RegionBits::new(decoded, first, self.header.cces);
+            }
+            let values = run.first_soft.map_or(region_bits.values(), |it| &decoded.soft_bits[it..]);
+            let own = take_before(&mut verdicts, self.first_candidate + run.candidates.end);
+            self.judge_run(&run, own, values);
+        }
+        self.region_bits = region_bits;
         Finding::drop_shadows(&mut self.findings);
         if self.stage != Stage::ThirdPass {
             self.note_likely_dcis();
-            if let Some(run) = runs.first().filter(|run| run.spdcch.is_none()) {
-                let len = self.header.cces * BITS_PER_CCE;
-                decoded.soft_bits[run.first_soft..][..len].clone_into(&mut self.soft_bits);
-            }
         }
     }
 
-    fn judge_run(&mut self, run: &Run, decoded: &Decoded) {
-        let before = |index: usize| {
-            decoded
-                .verdicts
-                .partition_point(|it| (it.candidate as usize) < self.first_candidate + index)
-        };
-        let verdicts = &decoded.verdicts[before(run.candidates.start)..before(run.candidates.end)];
+    /// The soft bits of `run` are the first of `values`.
+    fn judge_run(&mut self, run: &Run, verdicts: &[Verdict], values: &[i8]) {
         let span = |verdict: &Verdict| {
             let candidate = self.candidates[verdict.candidate as usize - self.first_candidate];
             (candidate.start as usize, usize::from(candidate.len))
@@ -247,8 +249,7 @@ impl Job {
             if filled >> cce & 1 == 1 {
                 continue;
             }
-            let soft_bits =
-                SoftBits::new(&decoded.soft_bits[run.first_soft + start..][..len], nats_per_unit);
+            let soft_bits = SoftBits::new(&values[start..][..len], nats_per_unit);
             for verdict in of_place {
                 let corrected = self.corrected(run, cce, verdict, &soft_bits);
                 for verdict in iter::once(verdict).chain(&corrected) {
@@ -332,4 +333,11 @@ impl Job {
             }
         }
     }
+}
+
+/// Takes those of the candidates before `end`. They are few and next in line, so a binary search
+/// would only miss the cache.
+fn take_before<'a>(verdicts: &mut &'a [Verdict], end: usize) -> &'a [Verdict] {
+    let count = verdicts.iter().take_while(|it| (it.candidate as usize) < end).count();
+    verdicts.split_off(..count).unwrap_or_default()
 }

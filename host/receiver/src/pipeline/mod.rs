@@ -8,6 +8,7 @@ mod dispatch;
 mod extent;
 mod job;
 mod receiver;
+mod region_bits;
 mod runs;
 mod timeline;
 

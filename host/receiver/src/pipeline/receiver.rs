@@ -326,6 +326,6 @@ fn open_front_end(
 
 fn enter(registry: &mut Registry<'_>, finished: &mut Vec<Job>) {
     for job in mem::take(finished) {
-        registry.enter(job.cell, job.header, &job.findings);
+        registry.enter(job.cell, job.header, job.findings);
     }
 }

@@ -260,11 +260,11 @@ impl<'a> Registry<'a> {
         mem::take(&mut self.resumed)
     }
 
-    /// Takes the findings of a cell's oldest subframe, after its last pass.
-    pub(crate) fn enter(&mut self, cell: CellId, header: Header, findings: &[Finding]) {
+    /// Takes the findings of a cell's oldest subframe, after its last pass. A report must follow.
+    pub(crate) fn enter(&mut self, cell: CellId, header: Header, findings: Vec<Finding>) {
         if let Some(record) = self.record(cell) {
             record.in_engine[1].pop_front();
-            record.decisions.enter(&record.plan.settings, header, findings);
+            record.entered.push((header, findings));
         }
     }
 

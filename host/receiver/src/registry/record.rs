@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::directory::Directory;
 use super::levels::Levels;
 use super::lock::LockMonitor;
-use crate::accept::DecisionQueue;
+use crate::accept::{DecisionQueue, Finding, Header};
 use crate::estimate::TddEvidence;
 use crate::front_end::{CellId, Keep};
 use crate::plan::CellPlan;
@@ -81,6 +81,8 @@ pub(super) struct Record {
     pub(super) has_second_round: bool,
     /// Those of `in_engine` that wait for that.
     pub(super) parked: VecDeque<i64>,
+    /// The subframes that the next report passes on to `decisions`.
+    pub(super) entered: Vec<(Header, Vec<Finding>)>,
     pub(super) decisions: DecisionQueue,
 }
 
@@ -114,6 +116,7 @@ impl Record {
             in_engine: Default::default(),
             has_second_round: false,
             parked: VecDeque::new(),
+            entered: Vec::new(),
             decisions,
             detection,
         }

@@ -88,7 +88,7 @@ impl<'a> Bench<'a> {
             self.cursor += 20 * MS;
             plan = self.registry.plan(self.cursor, TUNING, |_, _, _| 0.0);
             for (id, header, _) in self.passes[1].drain(..) {
-                self.registry.enter(id, header, &[]);
+                self.registry.enter(id, header, Vec::new());
             }
             for (id, count) in self.registry.take_resumed() {
                 self.passes[1].extend(self.parked.extract_if(.., |it| it.0 == id).take(count));

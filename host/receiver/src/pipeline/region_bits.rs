@@ -1,0 +1,74 @@
+//! The soft bits of a control region, for the passes that no longer have its grid.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use goshawk_engine::{Batch, BatchError, Candidate, Decoded};
+use goshawk_lte::BITS_PER_CCE;
+
+/// They stay in the result of their batch.
+#[derive(Default)]
+pub(super) struct RegionBits {
+    decoded: Option<Arc<Decoded>>,
+    bits: Range<usize>,
+}
+
+impl RegionBits {
+    pub(super) fn new(decoded: &Arc<Decoded>, first: usize, cces: usize) -> Self {
+        Self { decoded: Some(Arc::clone(decoded)), bits: first..first + cces * BITS_PER_CCE }
+    }
+
+    pub(super) fn values(&self) -> &[i8] {
+        self.decoded.as_ref().map_or(&[], |decoded| &decoded.soft_bits[self.bits.clone()])
+    }
+
+    /// Adds `candidates` to `batch`, in a run of just the CCEs that they lie on.
+    pub(super) fn push(
+        &self,
+        candidates: &[Candidate],
+        batch: &mut Batch,
+    ) -> Result<(), BatchError> {
+        let first_cce = |candidate: &Candidate| candidate.start as usize / BITS_PER_CCE;
+        let cces_of = |it: &Candidate| {
+            ((1_u128 << (usize::from(it.len) / BITS_PER_CCE)) - 1) << first_cce(it)
+        };
+        let used = candidates.iter().fold(0, |cces, it| cces | cces_of(it));
+        let all = self.values().as_chunks::<BITS_PER_CCE>().0.iter().enumerate();
+        let mut kept = Vec::with_capacity(used.count_ones() as usize);
+        kept.extend(all.filter(|(cce, _)| used >> cce & 1 == 1).map(|(_, bits)| *bits));
+        batch.push_soft_bits(kept.as_flattened())?;
+        candidates.iter().try_for_each(|it| {
+            let before = (used & ((1 << first_cce(it)) - 1)).count_ones();
+            batch.push_candidate(Candidate { start: before * BITS_PER_CCE as u32, ..*it })
+        })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use goshawk_engine::reference;
+    use goshawk_lte::sequence::Gold;
+
+    use super::*;
+
+    #[test]
+    fn the_cces_in_use_give_the_verdicts_of_the_whole_region() {
+        let mut decoded = Decoded::default();
+        decoded.soft_bits = Gold::new(3).take(8 + 87 * 72).map(|bit| 20 - 40 * bit as i8).collect();
+        let region = RegionBits::new(&Arc::new(decoded), 8, 87);
+        let candidates =
+            [(64, 8), (8, 4), (68, 2), (86, 1), (3, 1)].map(|(cce, level): (u32, u16)| Candidate {
+                start: 72 * cce,
+                len: 72 * level,
+                payload_bits: 28,
+                min_match: 0,
+            });
+        let [mut whole, mut part] = [(); 2].map(|()| Batch::default());
+        whole.push_soft_bits(region.values()).unwrap();
+        candidates.iter().for_each(|&it| whole.push_candidate(it).unwrap());
+        region.push(&candidates, &mut part).unwrap();
+        part.return_soft_bits(true);
+        let (whole, part) = (reference::decode(&whole), reference::decode(&part));
+        assert_eq!((part.verdicts, part.soft_bits.len()), (whole.verdicts, 14 * 72));
+    }
+}
