@@ -7,7 +7,17 @@ static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 fn main() -> std::process::ExitCode {
     #[cfg(all(target_os = "linux", feature = "gpu"))]
     quiet_wayland();
+    keep_freed_pages();
     goshawk::main()
+}
+
+/// By default they go back to the system after a second, and the next search faults them in again.
+#[allow(unsafe_code)]
+fn keep_freed_pages() {
+    /// `mi_option_purge_delay` of `mimalloc.h`, which the crate does not name.
+    const PURGE_DELAY_MS: libmimalloc_sys::mi_option_t = 15;
+    // SAFETY: No other thread has been started.
+    unsafe { libmimalloc_sys::mi_option_set(PURGE_DELAY_MS, 60_000) };
 }
 
 /// While adapters are listed, Mesa looks for a Wayland compositor. Outside a desktop session

@@ -1,9 +1,8 @@
 //! The totals of each cell, for the end of a run.
 
-use std::collections::BTreeMap;
-
 use goshawk_lte::{Bandwidth, Rnti};
 use goshawk_receiver::{CellInfo, Dci, StreamInfo, Subframe};
+use rustc_hash::FxHashMap;
 
 use super::load::{Load, WEAK_SNR_DB, link_shares};
 use super::{carrier, table};
@@ -16,7 +15,7 @@ pub(super) struct Totals {
     snr_db_sum: f64,
     dcis: u64,
     /// Each C-RNTI that had a DCI, with whether it had another.
-    rntis: BTreeMap<Rnti, bool>,
+    rntis: FxHashMap<Rnti, bool>,
     cces_used: u64,
     cces_offered: u64,
     /// If it is not the downlink's.
@@ -34,7 +33,7 @@ impl Totals {
             subframes: 0,
             snr_db_sum: 0.0,
             dcis: 0,
-            rntis: BTreeMap::new(),
+            rntis: FxHashMap::default(),
             cces_used: 0,
             cces_offered: 0,
             ul_bandwidth: None,
