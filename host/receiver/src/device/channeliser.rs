@@ -6,7 +6,7 @@ use num_complex::Complex32;
 
 use super::transform::{Direction, SelectBins, Transform};
 use super::{Ramp, Recording, Stretch};
-use crate::signal::{Band, Channeliser, wrapped};
+use crate::signal::{Band, Channeliser, Cover, wrapped};
 
 /// Blocks are transformed in rounds of about this many samples, which bounds the memory.
 const ROUND_LEN: usize = 1 << 21;
@@ -16,7 +16,7 @@ pub(crate) type Wanted = (usize, Stretch);
 
 /// The part of a block's output that one [`Wanted`] takes.
 struct Piece {
-    /// The block and the antenna.
+    /// The block's position and the antenna.
     source: (i64, usize),
     band: usize,
     /// From the start of its inverse transform.
@@ -52,20 +52,17 @@ impl Recording<'_> {
         wanted: &[Wanted],
     ) {
         let Some(forward) = forward(channeliser) else { return };
+        let cover = Cover::of(wanted.iter().map(|(band, it)| (&bands[*band], &it.samples)));
         let mut pieces = Vec::new();
         for &(band, ref stretch) in wanted {
-            let (&Band { hop, ref inverse, .. }, mut first) = (&bands[band], stretch.samples.start);
-            while first < stretch.samples.end {
-                let len = (hop - wrapped(first, hop)).min((stretch.samples.end - first) as usize);
-                pieces.push(Piece {
-                    source: (first.div_euclid(hop as i64), stretch.antenna),
-                    band,
-                    within: (inverse.len() - hop) / 2 + wrapped(first, hop),
-                    len,
-                    destination: stretch.address_of(first),
-                });
-                first += len as i64;
-            }
+            let margin = (bands[band].inverse.len() - bands[band].hop) / 2;
+            pieces.extend(cover.pieces(&bands[band], stretch.samples.clone()).map(|it| Piece {
+                source: (cover.0[it.block], stretch.antenna),
+                band,
+                within: margin + it.within.start,
+                len: it.within.len(),
+                destination: stretch.address_of(it.first),
+            }));
         }
         pieces.sort_unstable_by_key(|it| (it.source, it.band));
         let blocks: Vec<_> = pieces.chunk_by(|a, b| a.source == b.source).collect();

@@ -56,10 +56,11 @@ impl SearchDevice for SharedDevice {
         samples: &Range<i64>,
     ) -> Option<Excerpt> {
         is_channelised(channeliser, band).then_some(())?;
-        let (blocks, hop) = (channeliser.blocks(samples), band.hop as i64);
-        let read = channeliser.block(blocks.start).start..channeliser.block(blocks.end - 1).end;
-        self.lock().preload(input, &read).ok()?;
-        let (first, len) = (blocks.start * hop, blocks.count() * band.hop);
+        let positions = channeliser.blocks(samples);
+        let [first, last] =
+            [positions.first()?, positions.last()?].map(|&it| channeliser.block(it));
+        self.lock().preload(input, &(first.start..last.end)).ok()?;
+        let (first, len) = (positions[0] * band.tick(), positions.len() * band.hop);
         let samples = self.run(input, |recording| {
             let destination = recording.allocate(len);
             let stretch = Stretch { samples: first..first + len as i64, antenna: 0, destination };

@@ -11,11 +11,12 @@ use goshawk_lte::{Bandwidth, SUBCARRIER_HZ};
 use num_complex::Complex32;
 use rayon::prelude::*;
 
+use super::cover::TICKS_PER_SYMBOL;
 use super::{Baseband, Excerpt, Fft, FftBuffers, Tuning, copy_bins, phasor, vector, wrapped};
 
-/// What is dropped at each end of a block, in symbol lengths: 8.3 us, in which the filter's
-/// response falls by more than 40 dB.
-const MARGIN: f64 = 0.125;
+/// What is dropped at each end of a block: 8.3 us, in which the filter's response falls by more
+/// than 40 dB.
+const MARGIN_TICKS: usize = 1;
 /// Room beside the outermost subcarriers for frequency drift.
 const PASSBAND_SLACK_HZ: f64 = 30e3;
 pub(super) const TRANSITION_HZ: f64 = 330e3;
@@ -49,34 +50,10 @@ impl Band {
     pub(crate) fn tuning(&self) -> Tuning {
         self.tuning
     }
-}
 
-/// A band, and the stretches of the recording that will be read from it. The rest is left stale.
-pub(crate) struct Request<'a> {
-    pub(crate) band: &'a Band,
-    pub(crate) needed: Vec<Range<i64>>,
-}
-
-impl Request<'_> {
-    /// For each of `blocks`, the samples of its output from the first that is needed to the last.
-    fn parts(&self, blocks: &Range<i64>) -> Vec<Range<usize>> {
-        let (hop, ratio) = (self.band.hop as f64, self.band.tuning.ratio);
-        let mut parts = vec![0..0; blocks.clone().count()];
-        for needed in &self.needed {
-            let [start, end] = [needed.start, needed.end].map(|sample| sample as f64 * ratio);
-            let [first, last] = [start, end].map(|sample| (sample / hop).floor() as i64);
-            for block in first.max(blocks.start)..(last + 1).min(blocks.end) {
-                let within = |sample: f64| (sample - block as f64 * hop).clamp(0.0, hop) as usize;
-                let (part, own) =
-                    (&mut parts[(block - blocks.start) as usize], within(start)..within(end));
-                match (Range::is_empty(part), own.is_empty()) {
-                    (_, true) => {}
-                    (true, _) => *part = own,
-                    _ => *part = part.start.min(own.start)..part.end.max(own.end),
-                }
-            }
-        }
-        parts
+    /// Its samples in a tick, the unit of a block's position.
+    pub(crate) fn tick(&self) -> i64 {
+        (self.tuning.fft_size / TICKS_PER_SYMBOL) as i64
     }
 }
 
@@ -124,59 +101,27 @@ impl Channeliser {
             centre_bin: centre_bin as i64,
             taper: (1 - bins as i64..bins as i64).map(response).collect(),
             inverse: Fft::inverse(output_len),
-            hop: output_len - 2 * (MARGIN * fft_size as f64) as usize,
+            hop: self.hop_ticks() * fft_size / TICKS_PER_SYMBOL,
         }
     }
 
-    /// Replaces `out` with `samples` of every antenna through each of `requests`.
-    pub(crate) fn run(
-        &self,
-        (input, antennas): (&dyn Baseband, usize),
-        samples: &Range<i64>,
-        requests: &[Request<'_>],
-        out: &mut Channelised,
-    ) {
-        let blocks = self.blocks(samples);
-        let parts: Vec<_> = requests.iter().map(|request| request.parts(&blocks)).collect();
-        let is_needed = |index: &usize| parts.iter().any(|parts| !parts[*index].is_empty());
-        let needed: Vec<usize> = (0..blocks.clone().count()).filter(is_needed).collect();
-        out.reshape(&blocks, &needed, requests.iter().map(|request| request.band), antennas);
-        out.samples.par_chunks_mut(out.stride.max(1)).zip(needed).for_each(|(row, index)| {
-            let block = blocks.start + index as i64;
-            BUFFERS.with_borrow_mut(|(wide, narrow)| {
-                for (antenna, mut row) in row.chunks_mut(row.len() / antennas).enumerate() {
-                    let spectrum = self.analyse(input, block, antenna, wide);
-                    for (request, parts) in requests.iter().zip(&parts) {
-                        let (part, (own, rest)) =
-                            (parts[index].clone(), row.split_at_mut(request.band.hop));
-                        if !part.is_empty() {
-                            own[part.clone()].copy_from_slice(
-                                &self.extract(request.band, block, spectrum, narrow)[part],
-                            );
-                        }
-                        row = rest;
-                    }
-                }
-            });
-        });
-    }
-
-    /// The numbers of the blocks that hold `samples`.
-    pub(crate) fn blocks(&self, samples: &Range<i64>) -> Range<i64> {
-        let block_of = |sample: i64| (sample as f64 / self.hop()).floor() as i64;
-        block_of(samples.start)..block_of(samples.end) + 1
+    /// The positions of the adjoining blocks that hold `samples`.
+    pub(crate) fn blocks(&self, samples: &Range<i64>) -> Vec<i64> {
+        let hop = self.hop_ticks() as i64;
+        let block_of = |sample: i64| (sample as f64 / (hop as f64 * self.tick())).floor() as i64;
+        (block_of(samples.start)..=block_of(samples.end)).map(|block| block * hop).collect()
     }
 
     /// The samples of the recording that a block transforms.
-    pub(crate) fn block(&self, block: i64) -> Range<i64> {
-        let first = self.block_start(block).round() as i64;
+    pub(crate) fn block(&self, position: i64) -> Range<i64> {
+        let first = self.block_start(position).round() as i64;
         first..first + self.forward.len() as i64
     }
 
     /// The turns by which a block's bins are turned at the centre of `band`, and from bin to bin: it
     /// begins between two samples, and the carrier's phase runs on from block to block.
-    pub(crate) fn phases(&self, band: &Band, block: i64) -> (f64, f64) {
-        let (start, len) = (self.block_start(block), self.forward.len());
+    pub(crate) fn phases(&self, band: &Band, position: i64) -> (f64, f64) {
+        let (start, len) = (self.block_start(position), self.forward.len());
         let mixed = wrapped(band.centre_bin * wrapped(start.round() as i64, len) as i64, len);
         (-(mixed as f64) / len as f64, (start - start.round()) / len as f64)
     }
@@ -185,37 +130,39 @@ impl Channeliser {
         self.spare.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    fn symbol_len(&self) -> f64 {
-        self.forward.len() as f64 / self.block_symbols as f64
+    /// In samples of the recording.
+    fn tick(&self) -> f64 {
+        self.forward.len() as f64 / (self.block_symbols * TICKS_PER_SYMBOL) as f64
     }
 
-    fn hop(&self) -> f64 {
-        self.forward.len() as f64 - 2.0 * MARGIN * self.symbol_len()
+    fn hop_ticks(&self) -> usize {
+        self.block_symbols * TICKS_PER_SYMBOL - 2 * MARGIN_TICKS
     }
 
-    fn block_start(&self, block: i64) -> f64 {
-        block as f64 * self.hop() - MARGIN * self.symbol_len()
+    fn block_start(&self, position: i64) -> f64 {
+        (position - MARGIN_TICKS as i64) as f64 * self.tick()
     }
 
-    fn analyse<'a>(
+    pub(super) fn analyse<'a>(
         &self,
         input: &dyn Baseband,
-        block: i64,
+        position: i64,
         antenna: usize,
         buffers: &'a mut FftBuffers,
     ) -> &'a [Complex32] {
-        self.forward.run(buffers, |samples| input.fill(self.block(block).start, antenna, samples))
+        self.forward
+            .run(buffers, |samples| input.fill(self.block(position).start, antenna, samples))
     }
 
     /// The band's `hop` samples of one block.
-    fn extract<'a>(
+    pub(super) fn extract<'a>(
         &self,
         band: &Band,
-        block: i64,
+        position: i64,
         spectrum: &[Complex32],
         buffers: &'a mut FftBuffers,
     ) -> &'a [Complex32] {
-        let (carrier_turns, ramp) = self.phases(band, block);
+        let (carrier_turns, ramp) = self.phases(band, position);
         let samples = band.inverse.run(buffers, |bins| {
             let (below, above) = band.taper.split_at(band.taper.len() / 2);
             let (upper, rest) = bins.split_at_mut(above.len());
@@ -236,13 +183,13 @@ impl Channeliser {
 }
 
 thread_local! {
-    static BUFFERS: std::cell::RefCell<(FftBuffers, FftBuffers)> = std::cell::RefCell::default();
+    pub(super) static BUFFERS: std::cell::RefCell<(FftBuffers, FftBuffers)> = std::cell::RefCell::default();
 }
 
 /// The transformed blocks of the first antenna, kept so that a search can try many bands.
 pub(crate) struct Spectra<'a> {
     channeliser: &'a Channeliser,
-    blocks: Range<i64>,
+    positions: Vec<i64>,
     spectra: Vec<Vec<Complex32>>,
 }
 
@@ -252,29 +199,28 @@ impl<'a> Spectra<'a> {
         input: &dyn Baseband,
         samples: &Range<i64>,
     ) -> Self {
-        let blocks = channeliser.blocks(samples);
-        let analyse = |block| {
+        let positions = channeliser.blocks(samples);
+        let analyse = |&position| {
             let mut spectrum = channeliser.spare().pop().unwrap_or_default();
             BUFFERS.with_borrow_mut(|(wide, _)| {
-                channeliser.analyse(input, block, 0, wide).clone_into(&mut spectrum)
+                channeliser.analyse(input, position, 0, wide).clone_into(&mut spectrum)
             });
             spectrum
         };
-        let spectra = blocks.clone().into_par_iter().map(analyse).collect();
-        Self { channeliser, blocks, spectra }
+        let spectra = positions.par_iter().map(analyse).collect();
+        Self { channeliser, positions, spectra }
     }
 
     /// The samples of one band.
     pub(crate) fn extract(&self, band: &Band) -> Excerpt {
         let mut out = Excerpt {
-            first: self.blocks.start * band.hop as i64,
+            first: self.positions.first().map_or(0, |position| position * band.tick()),
             samples: vec![Complex32::ZERO; self.spectra.len() * band.hop],
         };
-        out.samples.par_chunks_mut(band.hop).zip(&self.spectra).enumerate().for_each(
-            |(index, (row, spectrum))| {
-                let block = self.blocks.start + index as i64;
+        out.samples.par_chunks_mut(band.hop).zip(&self.spectra).zip(&self.positions).for_each(
+            |((row, spectrum), &position)| {
                 BUFFERS.with_borrow_mut(|(_, narrow)| {
-                    row.copy_from_slice(self.channeliser.extract(band, block, spectrum, narrow))
+                    row.copy_from_slice(self.channeliser.extract(band, position, spectrum, narrow))
                 });
             },
         );
@@ -287,65 +233,5 @@ impl Drop for Spectra<'_> {
         let mut spare = self.channeliser.spare();
         spare.append(&mut self.spectra);
         spare.truncate(MOST_SPARE_BLOCKS);
-    }
-}
-
-/// The output of a [`Channeliser`], stored by needed block, then antenna, then band.
-#[derive(Default)]
-pub(crate) struct Channelised {
-    first_block: i64,
-    /// For each block from the first on, its place among the needed ones.
-    rows: Vec<Option<usize>>,
-    hops: Vec<usize>,
-    antennas: usize,
-    stride: usize,
-    samples: Vec<Complex32>,
-}
-
-impl Channelised {
-    /// Those that are `needed` count from the first of `blocks`.
-    fn reshape<'a>(
-        &mut self,
-        blocks: &Range<i64>,
-        needed: &[usize],
-        bands: impl Iterator<Item = &'a Band>,
-        antennas: usize,
-    ) {
-        (self.first_block, self.rows) = (blocks.start, vec![None; blocks.clone().count()]);
-        needed.iter().enumerate().for_each(|(row, &block)| self.rows[block] = Some(row));
-        self.hops = bands.map(|band| band.hop).collect();
-        self.antennas = antennas;
-        self.stride = antennas * self.hops.iter().sum::<usize>();
-        self.samples.resize(self.samples.len().max(needed.len() * self.stride), Complex32::ZERO);
-    }
-
-    pub(crate) fn band(&self, index: usize) -> impl Baseband {
-        BandView { all: self, offset: self.hops[..index].iter().sum(), hop: self.hops[index] }
-    }
-}
-
-struct BandView<'a> {
-    all: &'a Channelised,
-    offset: usize,
-    hop: usize,
-}
-
-impl Baseband for BandView<'_> {
-    fn fill(&self, mut start: i64, antenna: usize, mut out: &mut [Complex32]) {
-        let Channelised { first_block, rows, antennas, stride, samples, .. } = self.all;
-        while !out.is_empty() {
-            let within = wrapped(start, self.hop);
-            let (piece, rest) = out.split_at_mut(out.len().min(self.hop - within));
-            let block = usize::try_from(start.div_euclid(self.hop as i64) - first_block).ok();
-            let row = block.and_then(|block| *rows.get(block)?);
-            let first =
-                row.map(|row| row * stride + antenna * (stride / antennas) + self.offset + within);
-            match first.and_then(|first| samples.get(first..first + piece.len())) {
-                Some(held) => piece.copy_from_slice(held),
-                None => piece.fill(Complex32::ZERO),
-            }
-            start += piece.len() as i64;
-            out = rest;
-        }
     }
 }

@@ -1,8 +1,10 @@
 //! From raw samples to the resource elements of one OFDM symbol.
 
 mod baseband;
+mod channelised;
 mod channeliser;
 mod clock;
+mod cover;
 mod fft;
 mod intake;
 mod ofdm;
@@ -14,8 +16,10 @@ mod wideband;
 mod window;
 
 pub(crate) use baseband::{Baseband, Excerpt, Tuning};
-pub(crate) use channeliser::{Band, Channelised, Channeliser, Request, Spectra};
+pub(crate) use channelised::{Channelised, Request};
+pub(crate) use channeliser::{Band, Channeliser, Spectra};
 pub(crate) use clock::Clock;
+pub(crate) use cover::Cover;
 pub(crate) use fft::{Fft, FftBuffers, copy_bins, multiply_bins, wrapped};
 pub(crate) use intake::Intake;
 pub(crate) use ofdm::{COMB_OFFSETS, MOST_GROUPS, Ofdm, Shift, common_rows, place_in_symbol};

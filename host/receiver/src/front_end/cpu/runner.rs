@@ -90,7 +90,7 @@ impl CpuFrontEnd {
             let mut needed = Vec::new();
             for cell in carriers.iter().filter(|it| it.route == route).flat_map(|it| &it.cells) {
                 let ofdm = cell.model.ofdm(band.tuning());
-                needed.extend(cell.subframes.iter().filter_map(|subframe| {
+                needed.extend(cell.subframes.iter().flat_map(|subframe| {
                     let shared = self.canceller.neighbours(cell, &ofdm, subframe.count).shared;
                     samples_read(cell, subframe, (&ofdm, shared))
                 }));
@@ -153,9 +153,6 @@ fn filter(
 ) {
     let requests: Vec<_> =
         bank.bands.iter().zip(needed).map(|(band, needed)| Request { band, needed }).collect();
-    let all = requests.iter().flat_map(|request| request.needed.iter().cloned());
-    if let Some(samples) = all.reduce(|a, b| a.start.min(b.start)..a.end.max(b.end)) {
-        let input = Wideband { bands_hz: Some(&bank.bands_hz()), ..input };
-        bank.channeliser.run((&input, input.window.antennas()), &samples, &requests, out);
-    }
+    let input = Wideband { bands_hz: Some(&bank.bands_hz()), ..input };
+    out.fill(&bank.channeliser, (&input, input.window.antennas()), &requests);
 }
