@@ -57,6 +57,10 @@ impl Payload {
         if width == 0 || start >= Self::MAX_BITS {
             return 0;
         }
+        // Nearly every field lies in the first word, which is far quicker to shift.
+        if start + width <= 64 {
+            return ((self.bits >> 64) as u64) << start >> (64 - width);
+        }
         (self.bits << start >> (Self::MAX_BITS - width)) as u64
     }
 

@@ -31,6 +31,7 @@ macro_rules! integer_values {
             fn plain(self, out: &mut Vec<u8>) {
                 match self {
                     0..10 => out.push(b'0' + self as u8),
+                    10..100 => out.extend_from_slice(&[self / 10, self % 10].map(|it| b'0' + it as u8)),
                     _ => itoa::Buffer::new().format(self).plain(out),
                 }
             }
@@ -62,7 +63,10 @@ impl Value for Payload {
     fn plain(self, out: &mut Vec<u8>) {
         let end = out.len() + self.len();
         for &byte in &self.left_aligned().to_be_bytes()[..self.len().div_ceil(8)] {
-            out.extend([7, 6, 5, 4, 3, 2, 1, 0].map(|bit| b'0' + (byte >> bit & 1)));
+            // The product has copies of the byte nine bits apart, so that each byte begins with another bit.
+            let bits =
+                u64::from(byte).wrapping_mul(0x8040_2010_0804_0201) >> 7 & 0x0101_0101_0101_0101;
+            out.extend_from_slice(&bits.to_le_bytes().map(|bit| b'0' | bit));
         }
         out.truncate(end);
     }
@@ -135,7 +139,8 @@ impl<T: Value> Value for Option<T> {
 pub(crate) struct Fixed(pub(crate) f64, pub(crate) u32);
 
 impl Value for Fixed {
-    #[inline]
+    // Inlined, the divisor is a constant.
+    #[inline(always)]
     fn plain(self, out: &mut Vec<u8>) {
         let Self(number, decimals) = self;
         if number.is_finite() {
@@ -152,7 +157,7 @@ impl Value for Fixed {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn json(self, out: &mut Vec<u8>) {
         if self.0.is_finite() { self.plain(out) } else { "null".plain(out) }
     }

@@ -13,13 +13,12 @@ impl Layout {
     ///
     /// A unit is a PRB, a group (of which the last may differ in size) or an LAA interlace.
     pub fn allocation_units(&self) -> (usize, usize) {
-        let grid = Grid::of(self.format(), &self.setting);
-        (grid.units, grid.step)
+        (self.grid.units, self.grid.step)
     }
 
     /// The value of [`Field::Allocation`] for `count` units from `first`, with all flags at zero.
     pub fn contiguous_allocation(&self, first: usize, count: usize) -> Option<u64> {
-        let grid = Grid::of(self.format(), &self.setting);
+        let grid = self.grid;
         if grid.is_bitmap {
             self.bitmap_allocation(first..first.checked_add(count)?)
         } else {
@@ -29,7 +28,7 @@ impl Layout {
 
     /// The value of [`Field::Allocation`] for these units, if the format has a bitmap of them.
     pub fn bitmap_allocation(&self, units: impl IntoIterator<Item = usize>) -> Option<u64> {
-        let grid = Grid::of(self.format(), &self.setting);
+        let grid = self.grid;
         let bit = |unit| (unit < grid.units).then(|| 1u64 << (grid.units - 1 - unit));
         let bitmap = units.into_iter().try_fold(0, |bitmap, unit| Some(bitmap | bit(unit)?))?;
         (grid.is_bitmap && bitmap != 0).then_some(bitmap)
@@ -37,8 +36,7 @@ impl Layout {
 
     /// The PRBs of each slot; `None` if the allocation is absent, empty or out of range.
     pub(super) fn prbs(&self, message: Message<'_>) -> Option<[PrbSet; 2]> {
-        let (format, s) = (self.format(), &self.setting);
-        let grid = Grid::of(format, s);
+        let (format, s, grid) = (self.format(), &self.setting, self.grid);
         let value = message.get(Field::Allocation)?;
         let prbs = match format {
             F1A | F1B | F1D if message.is_set(Field::Distributed) => {

@@ -9,7 +9,7 @@ use super::vrb::{Interleaver, compact_step, rbg_size};
 use super::{PrbSet, SttiAllocation};
 
 /// The units that a format allocates.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct Grid {
     pub(super) units: usize,
     /// PRBs in a unit.

@@ -1,6 +1,7 @@
 //! One format in one setting: its size, and the way in and out of a payload.
 
 use super::form::Form;
+use super::grid::Grid;
 use super::setting::Setting;
 use super::size::size_and_forms;
 use super::{Error, Field, Format, McsTable, Message, Options, RntiKind, Space};
@@ -11,6 +12,7 @@ use crate::{Cell, Payload, Rnti, TddConfig};
 pub struct Layout {
     format: Format,
     pub(super) setting: Setting,
+    pub(super) grid: Grid,
     forms: Vec<Form>,
     size: usize,
     has_optional_fields: bool,
@@ -35,7 +37,8 @@ impl Layout {
         let plain = size_and_forms(format, &plain);
         let (size, forms) = size_and_forms(format, &setting);
         let has_optional_fields = size != plain.0 || forms[0] != plain.1[0];
-        Ok(Self { format, setting, forms, size, has_optional_fields })
+        let grid = Grid::of(format, &setting);
+        Ok(Self { format, setting, grid, forms, size, has_optional_fields })
     }
 
     /// The same layout, with another table for the downlink MCS.
