@@ -11,10 +11,12 @@
 use std::array;
 use std::cell::OnceCell;
 use std::f32::consts::LOG2_E;
+use std::ops::Range;
 use std::sync::LazyLock;
 
 use goshawk_engine::Verdict;
 use goshawk_engine::arithmetic::MAX_BLOCK_BITS;
+use goshawk_lte::BITS_PER_CCE;
 use goshawk_lte::coding::CRC_BITS;
 
 use super::word::Word;
@@ -51,38 +53,65 @@ static TABLES: LazyLock<Tables> = LazyLock::new(|| {
 });
 
 /// What some soft bits add up to, whatever the word.
-#[derive(Clone)]
+#[derive(Clone, Copy, Default)]
 struct Sums {
-    /// The evidence for their hard decisions, less the cost of each scale.
+    /// The evidence for their hard decisions.
     flawless: ByScale,
     values: i32,
 }
 
 impl Sums {
-    fn of(values: &[i8], nats_per_unit: f32) -> Self {
+    #[inline(always)]
+    fn of(values: &[i8], terms: &[ByScale; 256]) -> Self {
+        // Four sums quarter the chain of dependent additions.
+        let (mut sums, (fours, rest)) = ([[0.0; SCALES]; 4], values.as_chunks::<4>());
+        for four in fours {
+            for (sums, &soft) in sums.iter_mut().zip(four) {
+                add(sums, &terms[usize::from(soft as u8)]);
+            }
+        }
+        let [mut flawless, others @ ..] = sums;
+        others.iter().for_each(|sums| add(&mut flawless, sums));
+        rest.iter().for_each(|&soft| add(&mut flawless, &terms[usize::from(soft as u8)]));
+        Self { flawless, values: values.iter().map(|&soft| i32::from(soft)).sum() }
+    }
+}
+
+#[inline(always)]
+fn add(sums: &mut ByScale, terms: &ByScale) {
+    sums.iter_mut().zip(terms).for_each(|(sum, term)| *sum += term);
+}
+
+/// The soft bits of a control region or an SPDCCH candidate. Places of several levels share the
+/// sums of each CCE.
+pub(crate) struct SoftRun<'a> {
+    values: &'a [i8],
+    nats_per_unit: f32,
+    /// What it costs to take each scale.
+    costs: ByScale,
+    by_cce: Vec<OnceCell<Sums>>,
+}
+
+impl<'a> SoftRun<'a> {
+    /// `nats_per_unit` is the LLR that a value of 1 stands for at nominal power.
+    pub(crate) fn new(values: &'a [i8], nats_per_unit: f32) -> Self {
         let nominal =
             (UNIT_SCALE + SCALES_PER_OCTAVE * nats_per_unit.log2()).clamp(0.0, (SCALES - 1) as f32);
         let costs = array::from_fn(|scale| -COST_PER_SCALE * (scale as f32 - nominal).abs());
-        let terms = &TABLES.terms;
-        let add = |sums: &mut ByScale, terms: &ByScale| {
-            sums.iter_mut().zip(terms).for_each(|(sum, term)| *sum += term);
-        };
-        vectorised(
-            #[inline(always)]
-            move || {
-                // Four sums quarter the chain of dependent additions.
-                let (mut sums, (fours, rest)) = ([[0.0; SCALES]; 4], values.as_chunks::<4>());
-                for four in fours {
-                    for (sums, &soft) in sums.iter_mut().zip(four) {
-                        add(sums, &terms[usize::from(soft as u8)]);
-                    }
-                }
-                let mut flawless = costs;
-                sums.iter().for_each(|sums| add(&mut flawless, sums));
-                rest.iter().for_each(|&soft| add(&mut flawless, &terms[usize::from(soft as u8)]));
-                Self { flawless, values: values.iter().map(|&soft| i32::from(soft)).sum() }
-            },
-        )
+        let by_cce = values.chunks(BITS_PER_CCE).map(|_| OnceCell::new()).collect();
+        Self { values, nats_per_unit, costs, by_cce }
+    }
+
+    /// Those of `cces`, of which the last may be cut short by the end of the run.
+    pub(crate) fn place(&self, cces: Range<usize>) -> SoftBits<'_> {
+        let end = self.values.len().min(cces.end * BITS_PER_CCE);
+        let values = &self.values[cces.start * BITS_PER_CCE..end];
+        SoftBits { values, run: self, by_cce: &self.by_cce[cces], sums: OnceCell::new() }
+    }
+
+    #[cfg(test)]
+    pub(super) fn whole(&self) -> SoftBits<'_> {
+        self.place(0..self.by_cce.len())
     }
 }
 
@@ -90,16 +119,13 @@ impl Sums {
 #[derive(Clone)]
 pub(crate) struct SoftBits<'a> {
     pub(crate) values: &'a [i8],
-    nats_per_unit: f32,
+    run: &'a SoftRun<'a>,
+    by_cce: &'a [OnceCell<Sums>],
+    /// Less the cost of each scale.
     sums: OnceCell<Sums>,
 }
 
-impl<'a> SoftBits<'a> {
-    /// `nats_per_unit` is the LLR that a value of 1 stands for at nominal power.
-    pub(crate) fn new(values: &'a [i8], nats_per_unit: f32) -> Self {
-        Self { values, nats_per_unit, sums: OnceCell::new() }
-    }
-
+impl SoftBits<'_> {
     /// log2 of the likelihood ratio of the verdict's word.
     #[inline]
     pub(super) fn evidence(&self, verdict: &Verdict) -> f32 {
@@ -118,12 +144,33 @@ impl<'a> SoftBits<'a> {
     pub(super) fn bits_per_unit(&self, verdict: &Verdict) -> f32 {
         let by_scale = self.by_scale(verdict.correlation, verdict.energy);
         let scale = by_scale.iter().position(|&bits| bits == best(by_scale)).unwrap_or(0);
-        TABLES.units[scale].min(1.3 * self.nats_per_unit * LOG2_E)
+        TABLES.units[scale].min(1.3 * self.run.nats_per_unit * LOG2_E)
     }
 
     #[inline]
     fn sums(&self) -> &Sums {
-        self.sums.get_or_init(|| Sums::of(self.values, self.nats_per_unit))
+        self.sums.get_or_init(|| self.add_up())
+    }
+
+    fn add_up(&self) -> Sums {
+        let terms = &TABLES.terms;
+        vectorised(
+            #[inline(always)]
+            move || {
+                let mut all = Sums { flawless: self.run.costs, values: 0 };
+                for (values, known) in self.values.chunks(BITS_PER_CCE).zip(self.by_cce) {
+                    // A closure for the cell would be compiled without the wider vectors.
+                    let own = match known.get() {
+                        Some(&own) => own,
+                        None => Sums::of(values, terms),
+                    };
+                    known.set(own).ok();
+                    add(&mut all.flawless, &own.flawless);
+                    all.values += own.values;
+                }
+                all
+            },
+        )
     }
 
     #[inline]
@@ -141,7 +188,7 @@ impl<'a> SoftBits<'a> {
     pub(super) fn contradict(&self, verdict: &Verdict) -> bool {
         let places = 3 * (usize::from(verdict.payload_bits) + CRC_BITS);
         let most_wrong = (MOST_WRONG_SHARE * places as f32) as usize;
-        let clear = CLEAR_NATS / self.nats_per_unit;
+        let clear = CLEAR_NATS / self.run.nats_per_unit;
         let against = (verdict.energy as i32 - verdict.correlation) as f32 / 2.0;
         if self.values.len() <= places || against <= clear * most_wrong as f32 {
             return false;
@@ -173,7 +220,7 @@ mod tests {
     use super::*;
 
     fn evidence_of(values: &[i8]) -> f32 {
-        SoftBits::new(values, 0.5).evidence(&verdict(values))
+        SoftRun::new(values, 0.5).whole().evidence(&verdict(values))
     }
 
     #[test]
@@ -208,7 +255,8 @@ mod tests {
 
     #[test]
     fn filler_that_repeats_with_the_circular_buffer_contradicts_its_best_fit() {
-        let contradicts = |values: &[i8]| SoftBits::new(values, 0.5).contradict(&verdict(values));
+        let contradicts =
+            |values: &[i8]| SoftRun::new(values, 0.5).whole().contradict(&verdict(values));
         for seed in 1..20 {
             let turn = soft_bits(Gold::new(seed).take(129));
             assert!(contradicts(&turn.iter().copied().cycle().take(576).collect::<Vec<_>>()));

@@ -183,6 +183,9 @@ impl Finding {
     /// of a DCI, or a DCI with its empty neighbours, has less evidence than the DCI at its true level.
     pub(super) fn resolve(findings: &mut Vec<(f32, Self)>) {
         findings.sort_unstable_by(|a, b| b.0.total_cmp(&a.0).then_with(|| a.1.order(&b.1)));
+        if are_apart(findings.iter().map(|it| &it.1)) {
+            return;
+        }
         let mut kept = 0;
         for index in 0..findings.len() {
             if !findings[..kept].iter().any(|(_, better)| better.overlaps(&findings[index].1)) {
@@ -205,6 +208,9 @@ impl Finding {
     pub(crate) fn drop_shadows(findings: &mut Vec<Self>) {
         let mut index = 0;
         findings.sort_unstable_by(|a, b| b.margin.total_cmp(&a.margin).then_with(|| a.order(b)));
+        if are_apart(findings.iter()) {
+            return;
+        }
         while let Some(best) = findings.get(index).copied().filter(Self::is_convincing) {
             // A well-known RNTI can still outweigh a margin that is only a little higher.
             findings.retain(|other| other.margin > best.margin - 16.0 || !other.overlaps(&best));
@@ -244,6 +250,15 @@ impl Finding {
     }
 }
 
+/// Whether all are on PDCCH and no two share a CCE, as in most subframes of a clear cell.
+fn are_apart<'a>(mut findings: impl Iterator<Item = &'a Finding>) -> bool {
+    let add = |taken: u128, finding: &Finding| {
+        let own = finding.place.footprint.cces();
+        (own != 0 && own & taken == 0).then_some(taken | own)
+    };
+    findings.try_fold(0, add).is_some()
+}
+
 /// The preferred hypothesis under which the place is in a search space, the `evidence` is enough
 /// and the payload is legal. They are tested in that order, the cheapest first.
 fn blind_match(
@@ -269,8 +284,9 @@ fn blind_match(
     if !is_common && own_index.is_none_or(|index| index >= indicated * own_count) {
         return None;
     }
-    let evidence = evidence();
     let is_unmoved = is_common || own_index.is_some_and(|index| index < own_count);
+    let least_cost = settings.catalogue.least_cost(payload.len(), !is_unmoved)?;
+    let evidence = Some(evidence()).filter(|it| it - least_cost - LEVEL_COST > LEAST_MARGIN)?;
     settings.catalogue.blind(payload.len()).find_map(|(id, hypothesis)| {
         let least = if hypothesis.is_rare() { LEAST_RARE_MARGIN } else { LEAST_MARGIN };
         let is_possible = (is_unmoved || hypothesis.has_carrier_indicator)

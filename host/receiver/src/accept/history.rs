@@ -72,7 +72,10 @@ struct Activity {
 
 impl Activity {
     fn at(self, subframe: i64) -> f32 {
-        self.count * (-(subframe - self.subframe).max(0) as f32 / ACTIVITY_SUBFRAMES).exp()
+        match subframe - self.subframe {
+            ..=0 => self.count,
+            elapsed => self.count * (-elapsed as f32 / ACTIVITY_SUBFRAMES).exp(),
+        }
     }
 
     fn add(&mut self, subframe: i64) {
@@ -108,25 +111,25 @@ struct Returns {
 
 impl Record {
     /// The chance of a DCI for this RNTI in any one subframe, by its sightings other than `own`.
-    fn rate(
-        &self,
-        own: Option<u64>,
-        subframe: i64,
-        cost_of_being_active: f32,
-    ) -> (f32, Option<Quiet>) {
-        let others =
-            self.strongest.iter().filter(|it| it.support > 0.0 && Some(it.fingerprint) != own);
-        let support: f32 = others.clone().map(|sighting| sighting.support_at(subframe)).sum();
+    fn rate(&self, own: Option<u64>, subframe: i64, cost_of_being_active: f32) -> f32 {
+        let support: f32 = self.others(own).map(|sighting| sighting.support_at(subframe)).sum();
         let is_active =
             if support > 0.0 { 1.0 / (1.0 + (cost_of_being_active - support).exp2()) } else { 0.0 };
-        let quiet = match others.count() {
-            1 => Some(Quiet::SeenOnce),
-            _ => (self.sighted.at(subframe) < 1.5).then_some(Quiet::Dormant),
-        };
-        (is_active * self.activity(subframe), quiet)
+        is_active * self.activity(subframe)
     }
 
-    /// The same if the RNTI is known to be in use.
+    fn quiet(&self, own: Option<u64>, subframe: i64) -> Option<Quiet> {
+        match self.others(own).count() {
+            1 => Some(Quiet::SeenOnce),
+            _ => (self.sighted.at(subframe) < 1.5).then_some(Quiet::Dormant),
+        }
+    }
+
+    fn others(&self, own: Option<u64>) -> impl Iterator<Item = &Sighting> {
+        self.strongest.iter().filter(move |it| it.support > 0.0 && Some(it.fingerprint) != own)
+    }
+
+    /// That chance if the RNTI is known to be in use.
     fn activity(&self, subframe: i64) -> f32 {
         (self.sighted.at(subframe) / ACTIVITY_SUBFRAMES + LEAST_RATE).min(MOST_RATE)
     }
@@ -204,9 +207,13 @@ impl History {
         }
     }
 
-    /// log2 of the odds that `finding` was sent.
-    pub(super) fn odds(&self, catalogue: &Catalogue, finding: &Finding, subframe: i64) -> f32 {
-        match finding.addressee {
+    /// Gives log2 of the odds that a finding of `subframe` was sent.
+    pub(super) fn odds(&self, catalogue: &Catalogue, subframe: i64) -> impl Fn(&Finding) -> f32 {
+        let (newcomer_cost, cost_of_being_active) = (
+            newcomer_cost(self.newcomers, subframe),
+            cost_of_being_active(self.newcomers, subframe),
+        );
+        move |finding| match finding.addressee {
             Addressee::Configured => {
                 let record = self.records.get(&finding.rnti).copied().unwrap_or_default();
                 let habit_cost = record.habit_cost(finding, self.format_cost(catalogue, finding));
@@ -215,15 +222,12 @@ impl History {
             Addressee::Broadcast => finding.broadcast_odds(),
             Addressee::Unknown => {
                 let format_cost = self.format_cost(catalogue, finding);
-                let as_newcomer = (finding.margin - format_cost - self.newcomer_cost(subframe))
+                let as_newcomer = (finding.margin - format_cost - newcomer_cost)
                     .min(finding.lead - RIVAL_ADVANTAGE);
                 self.records.get(&finding.rnti).map_or(as_newcomer, |record| {
-                    let (rate, quiet) = record.rate(
-                        Some(fingerprint(finding)),
-                        subframe,
-                        self.cost_of_being_active(subframe),
-                    );
-                    let rate = rate * quiet.map_or(1.0, |quiet| self.return_factor(quiet));
+                    let own = Some(fingerprint(finding));
+                    let rate = record.rate(own, subframe, cost_of_being_active)
+                        * record.quiet(own, subframe).map_or(1.0, |it| self.return_factor(it));
                     let against_noise =
                         finding.margin - record.habit_cost(finding, format_cost) + rate.log2();
                     as_newcomer.max(against_noise.min(finding.lead + (rate / RIVAL_RATE).log2()))
@@ -234,10 +238,12 @@ impl History {
 
     /// Notes a DCI.
     pub(super) fn accept(&mut self, finding: &Finding, subframe: i64) {
-        let cost = self.cost_of_being_active(subframe);
+        let (newcomers, own) = (self.newcomers, Some(fingerprint(finding)));
         let record = self.records.entry(finding.rnti).or_default();
         if finding.addressee == Addressee::Unknown {
-            if let (1e-4.., Some(quiet)) = record.rate(Some(fingerprint(finding)), subframe, cost) {
+            if let Some(quiet) = record.quiet(own, subframe)
+                && record.rate(own, subframe, cost_of_being_active(newcomers, subframe)) >= 1e-4
+            {
                 self.returns[quiet as usize].observed += 1.0;
             }
             if record.accepted.count == 0.0 {
@@ -259,16 +265,19 @@ impl History {
             return;
         }
         self.aged = subframe;
-        let (cost, kept) =
-            (self.cost_of_being_active(subframe), (-elapsed / FORGET_AFTER as f32).exp());
+        let (cost, kept) = (
+            cost_of_being_active(self.newcomers, subframe),
+            (-elapsed / FORGET_AFTER as f32).exp(),
+        );
         // In order, so that the sums round alike on every machine.
         let mut in_order: Vec<_> = self.records.iter().collect();
         in_order.sort_unstable_by_key(|&(&rnti, _)| rnti);
         let busy = in_order.iter().filter(|(_, it)| it.accepted.at(subframe) > BUSY_DCIS);
         self.busy = busy.map(|&(&rnti, _)| rnti).collect();
         for (_, record) in in_order {
-            if let (rate, Some(quiet)) = record.rate(None, subframe, cost) {
-                self.returns[quiet as usize].predicted += rate * elapsed;
+            if let Some(quiet) = record.quiet(None, subframe) {
+                self.returns[quiet as usize].predicted +=
+                    record.rate(None, subframe, cost) * elapsed;
             }
         }
         for Returns { observed, predicted } in &mut self.returns {
@@ -297,15 +306,6 @@ impl History {
         Arc::clone(&self.busy)
     }
 
-    fn newcomer_cost(&self, subframe: i64) -> f32 {
-        let rate = self.newcomers.at(subframe) / ACTIVITY_SUBFRAMES + LEAST_NEWCOMER_RATE;
-        COST_OF_A_NEWCOMER - rate.log2()
-    }
-
-    fn cost_of_being_active(&self, subframe: i64) -> f32 {
-        self.newcomer_cost(subframe) - STAY_SUBFRAMES.log2()
-    }
-
     /// Where most RNTIs come once and never again, a quiet one is that much less likely to return.
     fn return_factor(&self, quiet: Quiet) -> f32 {
         let Returns { observed, predicted } = self.returns[quiet as usize];
@@ -323,6 +323,15 @@ impl History {
         (self.counts[hypothesis] + PRIOR_DCIS * catalogue.hypotheses[hypothesis].initial_share)
             / (self.total + PRIOR_DCIS)
     }
+}
+
+fn newcomer_cost(newcomers: Activity, subframe: i64) -> f32 {
+    let rate = newcomers.at(subframe) / ACTIVITY_SUBFRAMES + LEAST_NEWCOMER_RATE;
+    COST_OF_A_NEWCOMER - rate.log2()
+}
+
+fn cost_of_being_active(newcomers: Activity, subframe: i64) -> f32 {
+    newcomer_cost(newcomers, subframe) - STAY_SUBFRAMES.log2()
 }
 
 /// The UE-specific sizes whose hypotheses add up to more than `least` of `weight`.

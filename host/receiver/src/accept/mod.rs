@@ -13,7 +13,7 @@ mod rivals;
 mod translation;
 mod word;
 
-pub(crate) use evidence::SoftBits;
+pub(crate) use evidence::{SoftBits, SoftRun};
 pub(crate) use finding::Finding;
 pub(crate) use queue::{DecisionQueue, Experience, Header};
 pub(crate) use rivals::corrected;

@@ -149,7 +149,8 @@ impl DecisionQueue {
     fn take_in(&mut self, settings: &Settings, header: Header, findings: &[Finding]) {
         let (now, catalogue) = (self.subframe_at(header.sample), &settings.catalogue);
         self.ranked.clear();
-        self.ranked.extend(findings.iter().map(|it| (self.history.odds(catalogue, it, now), *it)));
+        let odds = self.history.odds(catalogue, now);
+        self.ranked.extend(findings.iter().map(move |it| (odds(it), *it)));
         Finding::resolve(&mut self.ranked);
         self.ranked.iter().for_each(|(_, finding)| self.history.sight(catalogue, finding, now));
         let likely = self.ranked.iter().filter_map(|&(odds, it)| {
@@ -189,7 +190,8 @@ impl DecisionQueue {
         }
         self.history.age(now);
         self.ranked.clear();
-        let judged = findings.map(|it| (self.history.odds(&settings.catalogue, &it, now), it));
+        let odds = self.history.odds(&settings.catalogue, now);
+        let judged = findings.map(move |it| (odds(&it), it));
         self.ranked.extend(judged.filter(|&(odds, _)| odds > self.least_odds));
         Finding::resolve(&mut self.ranked);
         self.ranked.sort_unstable_by_key(|(_, finding)| finding.place);

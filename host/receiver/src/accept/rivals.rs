@@ -159,6 +159,7 @@ pub(crate) fn corrected(
 
 #[cfg(test)]
 mod tests {
+    use super::super::evidence::SoftRun;
     use super::super::word::tests::{clean_word, soft_bits, verdict};
     use super::*;
 
@@ -186,7 +187,7 @@ mod tests {
         let correct = |values: &[i8]| {
             corrected(
                 &verdict(values),
-                &SoftBits::new(values, 0.05),
+                &SoftRun::new(values, 0.05).whole(),
                 Rnti::new(truth.mask).into_iter(),
             )
         };

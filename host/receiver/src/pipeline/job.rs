@@ -9,7 +9,7 @@ use goshawk_lte::dci::Grant;
 use goshawk_lte::{AggregationLevel, BITS_PER_CCE, Rnti};
 
 use super::region_bits::RegionBits;
-use crate::accept::{Experience, Finding, Header, SoftBits, corrected};
+use crate::accept::{Experience, Finding, Header, SoftBits, SoftRun, corrected};
 use crate::front_end::{CellId, CellStep, Control, Demodulated, Elements, Grids, KnownBits};
 use crate::plan::{
     CellPlan, Explained, Occupancy, PdcchPlan, Place, SetPlan, SizePlan, SubframePlan,
@@ -36,13 +36,13 @@ struct Run {
     grid: usize,
     /// Into [`Job::candidates`].
     candidates: Range<usize>,
-    /// Where it starts among the soft bits of its batch; `None` if the job has them already.
-    first_soft: Option<usize>,
+    /// Its place among the soft bits of its batch; `None` if the job has them already.
+    soft_bits: Option<Range<usize>>,
 }
 
 impl Run {
     fn of_pdcch(candidates: usize) -> Self {
-        Self { spdcch: None, grid: 0, candidates: 0..candidates, first_soft: None }
+        Self { spdcch: None, grid: 0, candidates: 0..candidates, soft_bits: None }
     }
 }
 
@@ -91,7 +91,7 @@ impl Job {
         for (set, grid) in sets {
             for (index, planned) in set.candidates.iter().enumerate() {
                 let (spdcch, own) = (Some((Arc::clone(&set), index)), candidates.len());
-                runs.push(Run { spdcch, grid, candidates: own..own + 1, first_soft: None });
+                runs.push(Run { spdcch, grid, candidates: own..own + 1, soft_bits: None });
                 candidates.push(planned.candidate);
             }
         }
@@ -198,7 +198,7 @@ impl Job {
                 .as_ref()
                 .map_or(self.pdcch.map(), |(set, index)| &set.candidates[*index].map);
             let shift = self.grids.packed[run.grid].shift;
-            run.first_soft = Some(batch.push_mapped_run(id, map, shift)?.start);
+            run.soft_bits = Some(batch.push_mapped_run(id, map, shift)?);
             self.candidates[run.candidates.clone()]
                 .iter()
                 .try_for_each(|&it| batch.push_candidate(it))?;
@@ -218,12 +218,16 @@ impl Job {
     pub(super) fn judge(&mut self, decoded: &Arc<Decoded>, mut verdicts: &[Verdict]) {
         let mut region_bits = mem::take(&mut self.region_bits);
         for run in mem::take(&mut self.runs) {
-            if let (None, Some(first)) = (&run.spdcch, run.first_soft) {
-                region_bits = RegionBits::new(decoded, first, self.header.cces);
+            if let (None, Some(bits)) = (&run.spdcch, &run.soft_bits) {
+                region_bits = RegionBits::new(decoded, bits.clone());
             }
-            let values = run.first_soft.map_or(region_bits.values(), |it| &decoded.soft_bits[it..]);
+            let values =
+                run.soft_bits.clone().map_or(region_bits.values(), |it| &decoded.soft_bits[it]);
             let own = take_before(&mut verdicts, self.first_candidate + run.candidates.end);
-            self.judge_run(&run, own, values);
+            if !own.is_empty() {
+                let nats_per_unit = self.grids.packed[run.grid].nats_per_unit;
+                self.judge_run(&run, own, &SoftRun::new(values, nats_per_unit));
+            }
         }
         self.region_bits = region_bits;
         Finding::drop_shadows(&mut self.findings);
@@ -232,13 +236,11 @@ impl Job {
         }
     }
 
-    /// The soft bits of `run` are the first of `values`.
-    fn judge_run(&mut self, run: &Run, verdicts: &[Verdict], values: &[i8]) {
+    fn judge_run(&mut self, run: &Run, verdicts: &[Verdict], soft_run: &SoftRun<'_>) {
         let span = |verdict: &Verdict| {
             let candidate = self.candidates[verdict.candidate as usize - self.first_candidate];
             (candidate.start as usize, usize::from(candidate.len))
         };
-        let nats_per_unit = self.grids.packed[run.grid].nats_per_unit;
 
         // Higher levels come first, so the parts of a clear DCI need no look.
         let (mut filled, mut doubtful) = (0, Vec::new());
@@ -249,7 +251,7 @@ impl Job {
             if filled >> cce & 1 == 1 {
                 continue;
             }
-            let soft_bits = SoftBits::new(&values[start..][..len], nats_per_unit);
+            let soft_bits = soft_run.place(cce..cce + len.div_ceil(BITS_PER_CCE));
             for verdict in of_place {
                 let corrected = self.corrected(run, cce, verdict, &soft_bits);
                 for verdict in iter::once(verdict).chain(&corrected) {

@@ -14,8 +14,8 @@ pub(super) struct RegionBits {
 }
 
 impl RegionBits {
-    pub(super) fn new(decoded: &Arc<Decoded>, first: usize, cces: usize) -> Self {
-        Self { decoded: Some(Arc::clone(decoded)), bits: first..first + cces * BITS_PER_CCE }
+    pub(super) fn new(decoded: &Arc<Decoded>, bits: Range<usize>) -> Self {
+        Self { decoded: Some(Arc::clone(decoded)), bits }
     }
 
     pub(super) fn values(&self) -> &[i8] {
@@ -29,18 +29,21 @@ impl RegionBits {
         batch: &mut Batch,
     ) -> Result<(), BatchError> {
         let first_cce = |candidate: &Candidate| candidate.start as usize / BITS_PER_CCE;
+        let places = candidates.chunk_by(|a, b| (a.start, a.len) == (b.start, b.len));
         let cces_of = |it: &Candidate| {
             ((1_u128 << (usize::from(it.len) / BITS_PER_CCE)) - 1) << first_cce(it)
         };
-        let used = candidates.iter().fold(0, |cces, it| cces | cces_of(it));
+        let used = places.fold(0, |cces, of_place| cces | cces_of(&of_place[0]));
+        let (mut kept, mut starts) =
+            (Vec::with_capacity(self.bits.len()), [0; u128::BITS as usize]);
         let all = self.values().as_chunks::<BITS_PER_CCE>().0.iter().enumerate();
-        let mut kept = Vec::with_capacity(used.count_ones() as usize);
-        kept.extend(all.filter(|(cce, _)| used >> cce & 1 == 1).map(|(_, bits)| *bits));
-        batch.push_soft_bits(kept.as_flattened())?;
-        candidates.iter().try_for_each(|it| {
-            let before = (used & ((1 << first_cce(it)) - 1)).count_ones();
-            batch.push_candidate(Candidate { start: before * BITS_PER_CCE as u32, ..*it })
-        })
+        for (cce, bits) in all.filter(|(cce, _)| used >> cce & 1 == 1) {
+            starts[cce] = kept.len() as u32;
+            kept.extend_from_slice(bits);
+        }
+        batch.push_soft_bits(&kept)?;
+        let moved = |it: &Candidate| Candidate { start: starts[first_cce(it)], ..*it };
+        candidates.iter().try_for_each(|it| batch.push_candidate(moved(it)))
     }
 }
 
@@ -55,7 +58,7 @@ mod tests {
     fn the_cces_in_use_give_the_verdicts_of_the_whole_region() {
         let mut decoded = Decoded::default();
         decoded.soft_bits = Gold::new(3).take(8 + 87 * 72).map(|bit| 20 - 40 * bit as i8).collect();
-        let region = RegionBits::new(&Arc::new(decoded), 8, 87);
+        let region = RegionBits::new(&Arc::new(decoded), 8..8 + 87 * 72);
         let candidates =
             [(64, 8), (8, 4), (68, 2), (86, 1), (3, 1)].map(|(cce, level): (u32, u16)| Candidate {
                 start: 72 * cce,

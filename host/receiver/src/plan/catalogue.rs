@@ -75,6 +75,8 @@ pub(crate) struct Catalogue {
     pub(crate) hypotheses: Vec<FormatHypothesis>,
     /// Those tried on PDCCH for any RNTI: by size, in order of preference.
     blind: Vec<Vec<HypothesisId>>,
+    /// By size, their least payload cost, and that of those with a carrier indicator.
+    least_costs: [[Option<f32>; 2]; Payload::MAX_BITS + 1],
     /// The sizes of the common search space, and those of any UE's.
     pub(crate) common_sizes: Sizes,
     pub(crate) specific_sizes: Sizes,
@@ -97,6 +99,7 @@ impl Catalogue {
         let mut catalogue = Self {
             hypotheses: Vec::new(),
             blind: vec![Vec::new(); Payload::MAX_BITS + 1],
+            least_costs: [[None; 2]; Payload::MAX_BITS + 1],
             common_sizes: Sizes::default(),
             specific_sizes: Sizes::default(),
             usual_sizes: Sizes::default(),
@@ -164,6 +167,11 @@ impl Catalogue {
         self.blind[size].iter().map(|&id| (id, &self.hypotheses[id]))
     }
 
+    /// The least payload cost among those, or among the ones that have a carrier indicator.
+    pub(crate) fn least_cost(&self, size: usize, has_carrier_indicator: bool) -> Option<f32> {
+        self.least_costs[size][usize::from(has_carrier_indicator)]
+    }
+
     /// The hypothesis for one of a UE's layouts.
     pub(super) fn find(&self, ue: usize, layout: &Layout) -> Option<HypothesisId> {
         self.hypotheses
@@ -206,6 +214,10 @@ impl Catalogue {
         if initial_share > 0.0 {
             let size = Sizes::from_iter([layout.size()]);
             self.blind[layout.size()].push(self.hypotheses.len());
+            let FormatHypothesis { payload_cost: cost, has_carrier_indicator, .. } = hypothesis;
+            for least in &mut self.least_costs[layout.size()][..=has_carrier_indicator.into()] {
+                *least = Some(least.map_or(cost, |least| least.min(cost)));
+            }
             if layout.space() == dci::Space::Common {
                 self.common_sizes = self.common_sizes.with(size);
             }

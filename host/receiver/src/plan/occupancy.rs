@@ -43,18 +43,25 @@ impl Occupancy {
             those(powers, |it| it.received < (2 * CcePower::NOISE).min(it.nominal / divisor))
         };
         let loaded = those(powers, |it| it.load().is_some());
-        let pairs = powers.windows(2).rev();
-        let edges = pairs.fold(1, |cces, pair| cces << 1 | u128::from(differ(&pair[0], &pair[1])));
+        let loads: Vec<_> = powers.iter().map(load_of).collect();
+        let steps: Vec<_> = loads.windows(2).map(|pair| differ(pair[0], pair[1])).collect();
+        let edges = those(&steps, |&differs| differs) | 1 << steps.len();
         Self { quiet: under(4), silent: under(16), loaded, edges, snrs }
     }
 
-    /// Whether the powers suggest a DCI of this very level: they are even within `place`, or at
-    /// level 1 unlike the other half of level 2. This only sets the order of the search.
-    pub(super) fn suggests(&self, place: CceRun) -> bool {
-        match place.level.cces() {
-            1 => self.edges >> (place.first() & !1) & 1 == 1,
-            cces => (self.edges >> place.first()) as u32 & ((1 << (cces - 1)) - 1) == 0,
+    /// The set of places at which the powers suggest a DCI of this very `level`: they are even within
+    /// them, or at level 1 unlike the other half of level 2. This only sets the order of the search.
+    pub(super) fn suggested(&self, level: AggregationLevel) -> u128 {
+        const EVEN_CCES: u128 = u128::MAX / 3;
+        match level.cces() {
+            1 => (self.edges & EVEN_CCES) * 3,
+            cces => !(0..cces - 1).fold(0, |edges, cce| edges | self.edges >> cce),
         }
+    }
+
+    /// The set of places at `level` that have no CCE which is too weak for it.
+    pub(super) fn powered(&self, level: AggregationLevel) -> u128 {
+        !CceRun::meeting(level, self.too_weak(level))
     }
 
     /// The share of all CCEs that have power and are not among the `explained`.
@@ -69,8 +76,7 @@ impl Occupancy {
 
     /// The largest payload that `place` can carry, by the capacity of its REs.
     pub(super) fn most_bits(&self, place: CceRun) -> usize {
-        let too_weak = if place.level <= AggregationLevel::L2 { self.quiet } else { self.silent };
-        if place.meets(too_weak) {
+        if place.meets(self.too_weak(place.level)) {
             return 0;
         }
         let cces = place.level.cces();
@@ -82,27 +88,31 @@ impl Occupancy {
         (bits_per_re * (RES_PER_CCE * cces) as f32 - LEAST_SURPLUS_BITS) as usize
     }
 
-    /// Whether one of the CCEs of `place` is too weak for a DCI at level 1.
-    pub(super) fn is_quiet(&self, place: CceRun) -> bool {
-        place.meets(self.quiet)
+    /// As bits, the CCEs that are too weak for a DCI at `level`.
+    pub(super) fn too_weak(&self, level: AggregationLevel) -> u128 {
+        if level <= AggregationLevel::L2 { self.quiet } else { self.silent }
     }
 }
 
-/// As bits.
-fn those(powers: &[CcePower], is_one: impl Fn(&CcePower) -> bool) -> u128 {
-    powers.iter().rev().fold(0, |cces, power| cces << 1 | u128::from(is_one(power)))
+/// As bits. Narrow words are quicker to gather them in.
+fn those<T>(items: &[T], is_one: impl Fn(&T) -> bool) -> u128 {
+    let word =
+        |items: &[T]| items.iter().rev().fold(0, |bits, it| bits << 1 | u64::from(is_one(it)));
+    items.chunks(64).rev().fold(0, |bits, items| bits << 64 | u128::from(word(items)))
+}
+
+/// The load of a CCE, and its variance.
+fn load_of(power: &CcePower) -> (f32, f32) {
+    let (noise, per_nominal) = (CcePower::NOISE as f32, (power.nominal as f32 + 1.0).recip());
+    let signal = power.received.saturating_sub(CcePower::NOISE) as f32;
+    let variance = noise * (noise + 2.0 * signal) / RES_PER_CCE as f32;
+    (signal * per_nominal, variance * per_nominal * per_nominal)
 }
 
 /// Whether two loads differ by more than the channel estimate errs, and than chance.
-fn differ(a: &CcePower, b: &CcePower) -> bool {
+fn differ((a, a_variance): (f32, f32), (b, b_variance): (f32, f32)) -> bool {
     const TOLERANCE: f32 = 0.06;
     const DEVIATIONS: f32 = 2.5;
-    let [(a, a_variance), (b, b_variance)] = [a, b].map(|it| {
-        let (noise, per_nominal) = (CcePower::NOISE as f32, (it.nominal as f32 + 1.0).recip());
-        let signal = it.received.saturating_sub(CcePower::NOISE) as f32;
-        let variance = noise * (noise + 2.0 * signal) / RES_PER_CCE as f32;
-        (signal * per_nominal, variance * per_nominal * per_nominal)
-    });
     (a - b).powi(2)
         > (TOLERANCE * a.max(b)).powi(2) + DEVIATIONS.powi(2) * (a_variance + b_variance)
 }

@@ -5,12 +5,12 @@ use std::array;
 use std::sync::LazyLock;
 
 use goshawk_engine::Candidate;
-use goshawk_lte::{AggregationLevel, BITS_PER_CCE, Payload, search_space};
+use goshawk_lte::{AggregationLevel, BITS_PER_CCE, Payload};
 
 use super::catalogue::Sizes;
 use super::mapping::candidate;
 use super::occupancy::Occupancy;
-use super::pdcch::PdcchPlan;
+use super::pdcch::{Level, PdcchPlan};
 use super::place::{CceRun, Place};
 
 /// At most this many candidates in a subframe, or one a place, go to sizes that the cell has not
@@ -58,12 +58,19 @@ impl Explained {
         self.dcis.push((CceRun::new(place.cce, place.level), size as u8));
     }
 
-    /// The level and the size of the DCI with which `place` begins, if that may as well be at the
-    /// level of `place`: the start of a code word decodes at any.
-    fn rival_of(&self, place: CceRun) -> Option<(AggregationLevel, Sizes)> {
-        (place.level > AggregationLevel::L1 && place.bits_of(self.firsts) == 1).then_some(())?;
-        let &(found, size) = self.dcis.iter().find(|it| it.0.first() == place.first())?;
-        (found.level != place.level).then(|| (found.level, Sizes::from_iter([size.into()])))
+    /// The size of the DCI with which `place` begins, if that may as well be at the level of
+    /// `place` and is still to be tried there: the start of a code word decodes at any.
+    fn rival_sizes(&self, place: CceRun, occupancy: &Occupancy, was_tried: bool) -> Sizes {
+        let is_alone = place.bits_of(self.firsts) == 1;
+        let found = self.dcis.iter().find(|it| it.0.first() == place.first());
+        let Some(&(found, size)) = found.filter(|it| is_alone && it.0.level != place.level) else {
+            return Sizes::default();
+        };
+        let size = Sizes::from_iter([size.into()]);
+        let fitting = occupancy.fitting(place, size);
+        // That it has decoded at all speaks against the estimate of a part's capacity.
+        let due = if place.level < found.level { size } else { fitting };
+        if was_tried { due.without(fitting) } else { due }
     }
 }
 
@@ -76,11 +83,15 @@ impl PdcchPlan {
         occupancy: &Occupancy,
         out: &mut Vec<Candidate>,
     ) {
-        for (place, expected) in self.places() {
+        for level in &self.levels {
+            let suggested = occupancy.suggested(level.level);
             // Broadcasts are read only from this pass, so their sizes are never put off.
-            let in_use = if occupancy.suggests(place) { sizes.in_use } else { Sizes::default() };
-            let blind = occupancy.fitting(place, in_use.with(self.common_at(place, sizes)));
-            push(place, blind.with(expected), out);
+            let due = (suggested | level.common) & occupancy.powered(level.level);
+            for place in level.places(due | level.expected) {
+                let in_use = if place.is_in(suggested) { sizes.in_use } else { Sizes::default() };
+                let blind = occupancy.fitting(place, in_use.with(common_at(level, place, sizes)));
+                push(place, blind.with(self.expected_sizes(place)), out);
+            }
         }
     }
 
@@ -93,31 +104,27 @@ impl PdcchPlan {
         explained: &Explained,
         out: &mut Vec<Candidate>,
     ) {
-        for (place, expected) in self.places() {
-            let is_unsure = place.level == AggregationLevel::L1 && place.meets(explained.unsure);
-            if place.meets(explained.cces) && !is_unsure {
-                if let Some((level, size)) = explained.rival_of(place) {
-                    let fitting = occupancy.fitting(place, size);
-                    let was_tried = !has_new_bits && occupancy.suggests(place);
-                    // That it has decoded at all speaks against the estimate of a part's capacity.
-                    let due = if place.level < level { size } else { fitting };
-                    push(place, if was_tried { due.without(fitting) } else { due }, out);
-                }
-                continue;
-            }
-            let common = self.common_at(place, sizes);
-            if has_new_bits {
-                push(
-                    place,
-                    occupancy.fitting(place, sizes.in_use.with(common)).with(expected),
-                    out,
-                );
-            } else if !occupancy.suggests(place) {
-                push(
-                    place,
-                    occupancy.fitting(place, sizes.in_use.without(common).without(expected)),
-                    out,
-                );
+        for level in &self.levels {
+            let tried = if has_new_bits { 0 } else { occupancy.suggested(level.level) };
+            let (closed, rivals) = match level.level {
+                AggregationLevel::L1 => (explained.cces & !explained.unsure, 0),
+                higher => (CceRun::meeting(higher, explained.cces), explained.firsts),
+            };
+            let due = (occupancy.powered(level.level) | level.expected) & !tried & !closed;
+            for place in level.places(due | rivals) {
+                let due = match place.is_in(closed) {
+                    true => explained.rival_sizes(place, occupancy, place.is_in(tried)),
+                    false => {
+                        let (common, expected) =
+                            (common_at(level, place, sizes), self.expected_sizes(place));
+                        let fitting = |sizes: Sizes| occupancy.fitting(place, sizes);
+                        match has_new_bits {
+                            true => fitting(sizes.in_use.with(common)).with(expected),
+                            false => fitting(sizes.in_use.without(common).without(expected)),
+                        }
+                    }
+                };
+                push(place, due, out);
             }
         }
     }
@@ -130,15 +137,15 @@ impl PdcchPlan {
         explained: &Explained,
         out: &mut Vec<Candidate>,
     ) {
-        let is_open = |&(place, _): &(CceRun, Sizes)| {
-            !place.meets(explained.cces) && !occupancy.is_quiet(place)
-        };
-        let with_room = |(place, expected): (CceRun, Sizes)| {
+        let closed = explained.cces | occupancy.too_weak(AggregationLevel::L1);
+        let open = self.levels.iter().flat_map(|it| it.places(!CceRun::meeting(it.level, closed)));
+        let with_room = |place: CceRun| {
+            let expected = self.expected_sizes(place);
             let bits = occupancy.most_bits(place).saturating_sub(RARE_FORMAT_BITS);
             let room = optional.up_to(bits.saturating_sub(NEWCOMER_BITS));
             (place, due.up_to(bits).without(expected), room.without(expected))
         };
-        let open: Vec<_> = self.places().filter(is_open).map(with_room).collect();
+        let open: Vec<_> = open.map(with_room).collect();
         let roomy = open.iter().filter(|(.., room)| *room != Sizes::default()).count();
         let (all, taken) = (optional.iter().count(), (OPTIONAL_CANDIDATES / roomy.max(1)).max(1));
         let in_turn = optional.iter().chain(optional.iter()).skip(turn % all.max(1));
@@ -147,11 +154,10 @@ impl PdcchPlan {
             push(place, due.with(room.without(passed_over)), out);
         }
     }
+}
 
-    fn common_at(&self, place: CceRun, sizes: &SizePlan) -> Sizes {
-        let is_common = search_space::is_common(place.first(), place.level, self.cces());
-        if is_common { sizes.common } else { Sizes::default() }
-    }
+fn common_at(level: &Level, place: CceRun, sizes: &SizePlan) -> Sizes {
+    if place.is_in(level.common) { sizes.common } else { Sizes::default() }
 }
 
 fn push(place: CceRun, sizes: Sizes, out: &mut Vec<Candidate>) {

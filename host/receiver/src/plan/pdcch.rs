@@ -35,10 +35,29 @@ pub(crate) struct PdcchPlan {
     pub(super) control: Arc<ControlMap>,
     /// Sorted by place and size.
     expected: Vec<Expected>,
-    /// Highest level first.
-    places: Vec<CceRun>,
-    /// By place, the sizes that configured UEs expect; empty if there is none.
-    expected_sizes: Vec<Sizes>,
+    /// The highest first.
+    pub(super) levels: Vec<Level>,
+}
+
+/// Sets of the places of one aggregation level.
+pub(super) struct Level {
+    pub(super) level: AggregationLevel,
+    all: u128,
+    /// Those of the common search space, and those at which a configured UE expects something.
+    pub(super) common: u128,
+    pub(super) expected: u128,
+}
+
+impl Level {
+    /// Its places in `set`, in order.
+    pub(super) fn places(&self, set: u128) -> impl Iterator<Item = CceRun> {
+        let mut rest = self.all & set;
+        iter::from_fn(move || {
+            let first = (rest != 0).then(|| rest.trailing_zeros() as usize)?;
+            rest &= rest - 1;
+            Some(CceRun::new(first, self.level))
+        })
+    }
 }
 
 impl PdcchPlan {
@@ -58,21 +77,19 @@ impl PdcchPlan {
             region.cces(),
         );
 
-        let levels = AggregationLevel::UE_SPECIFIC.into_iter().rev();
-        let aligned = levels.flat_map(|level| {
-            (0..region.cces() / level.cces()).map(move |index| (index * level.cces(), level))
-        });
-        let mbms = search_space::common(AggregationLevel::L16, region.cces())
-            .filter(|_| settings.config.mbms_dedicated);
-        let widest = mbms.map(|cce| (cce, AggregationLevel::L16));
-        let places: Vec<_> =
-            widest.chain(aligned).map(|(cce, level)| CceRun::new(cce, level)).collect();
-        let sizes_at = |place: &CceRun| {
-            let here =
-                expected.iter().filter(|it| (it.cce, it.level) == (place.first(), place.level));
-            here.map(|expected| expected.size).collect()
+        let of_level = |level: AggregationLevel| {
+            let common = set_of(search_space::common(level, region.cces()));
+            let aligned = (0..region.cces() / level.cces()).map(|index| index * level.cces());
+            Level {
+                level,
+                all: if level == AggregationLevel::L16 { common } else { set_of(aligned) },
+                common,
+                expected: set_of(expected.iter().filter(|it| it.level == level).map(|it| it.cce)),
+            }
         };
-        let expected_sizes = places.iter().filter(|_| !expected.is_empty()).map(sizes_at).collect();
+        let widest = settings.config.mbms_dedicated.then_some(AggregationLevel::L16);
+        let levels = AggregationLevel::UE_SPECIFIC.into_iter().chain(widest);
+        let levels = levels.rev().map(of_level).collect();
         let triple = |re: &Re| {
             let subcarrier = usize::from(re.subcarrier);
             ((2 * usize::from(re.symbol) + subcarrier % COMB_OFFSETS / 3)
@@ -84,7 +101,7 @@ impl PdcchPlan {
             re_map(res, 0, subcarriers, region::pdcch_scrambling_init(cell.pci, time.subframe()));
         let reg_triples = region.pdcch().iter().step_by(4).map(triple).collect();
         let control = Arc::new(ControlMap { region, symbols: shape.symbols, map, reg_triples });
-        Self { control, expected, places, expected_sizes }
+        Self { control, expected, levels }
     }
 
     pub(crate) fn cces(&self) -> usize {
@@ -104,11 +121,16 @@ impl PdcchPlan {
         &self.expected[from(size)..from(size + 1)]
     }
 
-    /// Each with the sizes that configured UEs expect there.
-    pub(super) fn places(&self) -> impl Iterator<Item = (CceRun, Sizes)> {
-        let expected = self.expected_sizes.iter().copied().chain(iter::repeat(Sizes::default()));
-        self.places.iter().copied().zip(expected)
+    /// The sizes that configured UEs expect at `place`.
+    pub(super) fn expected_sizes(&self, place: CceRun) -> Sizes {
+        let key = (place.first(), place.level);
+        let from = &self.expected[self.expected.partition_point(|it| (it.cce, it.level) < key)..];
+        from.iter().take_while(|it| (it.cce, it.level) == key).map(|it| it.size).collect()
     }
+}
+
+fn set_of(first_cces: impl Iterator<Item = usize>) -> u128 {
+    first_cces.fold(0, |set, cce| set | 1 << cce)
 }
 
 /// The blind search covers the broadcast RNTIs that a UE also looks for.

@@ -23,7 +23,7 @@ impl Place {
     }
 }
 
-/// An aligned run of CCEs. The planner goes through them all in every subframe, so it is small.
+/// An aligned run of CCEs. A set of those of one level is the bits of their first CCEs.
 #[derive(Clone, Copy)]
 pub(super) struct CceRun {
     first: u8,
@@ -37,6 +37,16 @@ impl CceRun {
 
     pub(super) fn first(self) -> usize {
         self.first.into()
+    }
+
+    /// The set of those at `level` that have one of `cces`, with stray bits between them.
+    pub(super) fn meeting(level: AggregationLevel, cces: u128) -> u128 {
+        (0..level.log2()).fold(cces, |cces, doubling| cces | cces >> (1 << doubling))
+    }
+
+    /// Whether it is in `set`.
+    pub(super) fn is_in(self, set: u128) -> bool {
+        set >> self.first & 1 == 1
     }
 
     /// Whether it has one of `cces`, which are bits.

@@ -37,7 +37,8 @@ impl Kept {
             let first = first_cce * RES_PER_CCE;
             let pairs = scrambled.as_chunks_mut::<2>().0.iter_mut().zip(bits.as_chunks::<2>().0);
             for ((out, bits), entry) in pairs.zip(&map[first..]) {
-                *out = [0, 1].map(|bit| bits[bit] ^ u8::from(entry.is_inverted(bit)));
+                let flips = u16::from(entry.is_inverted(0)) | u16::from(entry.is_inverted(1)) << 8;
+                *out = (u16::from_le_bytes(*bits) ^ flips).to_le_bytes();
             }
             self.rebuilder.add_bits(&res[first..][..bits.len() / 2], &scrambled[..bits.len()]);
             self.loads[first_cce..][..bits.len() / BITS_PER_CCE].fill(None);
