@@ -44,15 +44,15 @@ fn forward(channeliser: &Channeliser) -> Option<Transform> {
 }
 
 impl Recording<'_> {
-    /// Fills all that is `wanted`, of bands that are [channelised](is_channelised).
+    /// Fills all that is `wanted` from the blocks of `cover`, for bands that are
+    /// [channelised](is_channelised).
     pub(crate) fn channelise(
         &mut self,
-        channeliser: &Channeliser,
-        bands: &[Band],
+        (channeliser, bands): (&Channeliser, &[Band]),
+        cover: &Cover,
         wanted: &[Wanted],
     ) {
         let Some(forward) = forward(channeliser) else { return };
-        let cover = Cover::of(wanted.iter().map(|(band, it)| (&bands[*band], &it.samples)));
         let mut pieces = Vec::new();
         for &(band, ref stretch) in wanted {
             let margin = (bands[band].inverse.len() - bands[band].hop) / 2;

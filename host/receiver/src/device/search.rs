@@ -10,7 +10,7 @@ use num_complex::Complex32;
 use super::transform::{Direction, SelectBins, Transform};
 use super::{Recording, SharedDevice, Stretch, is_channelised};
 use crate::search::{Highest, PssSweep, SearchDevice};
-use crate::signal::{Band, Channeliser, Excerpt, Wideband, wrapped};
+use crate::signal::{Band, Channeliser, Cover, Excerpt, Wideband, wrapped};
 
 const SECTORS: usize = 3;
 /// Frequencies are correlated in rounds of about this many lags, which bounds the memory.
@@ -64,7 +64,8 @@ impl SearchDevice for SharedDevice {
         let samples = self.run(input, |recording| {
             let destination = recording.allocate(len);
             let stretch = Stretch { samples: first..first + len as i64, antenna: 0, destination };
-            recording.channelise(channeliser, std::slice::from_ref(band), &[(0, stretch)]);
+            let bank = (channeliser, std::slice::from_ref(band));
+            recording.channelise(bank, &Cover(positions), &[(0, stretch)]);
             recording.read(destination, len);
         })?;
         Some(Excerpt { first, samples })

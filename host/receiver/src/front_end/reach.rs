@@ -6,8 +6,8 @@ use goshawk_lte::pcfich::Cfi;
 use goshawk_lte::{CyclicPrefix, SubframeKind};
 
 use super::{CellStep, Keep, Round, SubframeStep};
-use crate::estimate::Measurement;
-use crate::signal::Window;
+use crate::estimate::{Measurement, StoredSymbol, SymbolSet};
+use crate::signal::{Ofdm, Window};
 
 /// No constant signal has CRS this coherent.
 const UNMISTAKABLE_COHERENCE: f32 = 0.7;
@@ -48,6 +48,37 @@ impl CellStep {
             Some(_) if self.keep == Keep::AllCrs => 0..self.model.cell.cp.symbols_per_subframe(),
             Some(plan) => plan.symbols.clone(),
         }
+    }
+
+    /// The samples of the recording that a subframe's estimate reads, beyond the symbols that are `shared`.
+    pub(super) fn samples_read<'a, S: StoredSymbol>(
+        &'a self,
+        subframe: &SubframeStep,
+        (ofdm, shared): (&'a Ofdm, Option<&'a SymbolSet<S>>),
+    ) -> impl Iterator<Item = Range<i64>> + use<'a, S> {
+        let (model, count) = (&self.model, subframe.count);
+        let checks_for_mbsfn = self.checks_for_mbsfn(count, Cfi::ALL[0]);
+        let (first, last) =
+            match self.is_brief(subframe) && !checks_for_mbsfn && !self.measures_power {
+                true => (0, self.longest_control_region() as i32 - 1),
+                false => model.reach(&self.symbols(subframe)),
+            };
+        let cp = model.cell.cp;
+        let mut regions =
+            subframe.control.iter().flat_map(|plan| plan.regions.as_flattened()).flatten();
+        let has_short_tti =
+            self.round == Round::First && regions.any(|it| !it.short_tti.is_empty());
+        let is_read = move |&symbol: &i32| {
+            let is_control = (0..self.longest_control_region() as i32).contains(&symbol);
+            let is_measured = self.measures_power && symbol == model.power_symbol();
+            (has_short_tti || is_control || is_measured || model.ports_in(symbol).next().is_some())
+                && shared.is_none_or(|shared| shared.as_seen_by(ofdm, (count, symbol)).is_none())
+        };
+        let prefix = model.clock.samples(cp.prefix_ts(0));
+        let start = move |symbol: i32| model.clock.symbol_start(cp, count, symbol);
+        (first..=last)
+            .filter(is_read)
+            .map(move |it| (start(it) - prefix) as i64..start(it + 1) as i64)
     }
 
     pub(super) fn longest_control_region(&self) -> usize {

@@ -31,12 +31,16 @@ impl Channelised {
         (input, antennas): (&dyn Baseband, usize),
         requests: &[Request<'_>],
     ) {
-        let needed: Vec<_> = requests.iter().map(Request::in_band).collect();
+        let in_band = |Request { band, needed }: &Request<'_>| -> Vec<_> {
+            needed.iter().map(|samples| band.samples_of(samples)).collect()
+        };
+        let needed: Vec<_> = requests.iter().map(in_band).collect();
         (self.bands, self.antennas) =
             (requests.iter().map(|it| it.band.clone()).collect(), antennas);
         let by_band = || self.bands.iter().zip(&needed);
-        self.cover =
-            Cover::of(by_band().flat_map(|(band, all)| all.iter().map(move |it| (band, it))));
+        self.cover = Cover::of(
+            by_band().flat_map(|(band, all)| all.iter().map(move |it| (band, it.clone()))),
+        );
         let parts: Vec<_> = by_band().map(|(band, needed)| self.parts(band, needed)).collect();
         let (hops, positions) = (self.hops(self.bands.len()), &self.cover.0);
         let len = self.samples.len().max(positions.len() * antennas * hops);
@@ -77,14 +81,6 @@ impl Channelised {
     /// The samples that a block gives for the first so many `bands`.
     fn hops(&self, bands: usize) -> usize {
         self.bands.iter().take(bands).map(|band| band.hop).sum()
-    }
-}
-
-impl Request<'_> {
-    /// What is needed, in the band's own samples.
-    fn in_band(&self) -> Vec<Range<i64>> {
-        let own = |sample: i64| (sample as f64 * self.band.tuning().ratio).floor() as i64;
-        self.needed.iter().map(|it| own(it.start)..own(it.end)).collect()
     }
 }
 

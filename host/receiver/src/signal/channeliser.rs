@@ -51,6 +51,12 @@ impl Band {
         self.tuning
     }
 
+    /// Its own samples for those of the recording.
+    pub(crate) fn samples_of(&self, samples: &Range<i64>) -> Range<i64> {
+        let own = |sample: i64| (sample as f64 * self.tuning.ratio).floor() as i64;
+        own(samples.start)..own(samples.end)
+    }
+
     /// Its samples in a tick, the unit of a block's position.
     pub(crate) fn tick(&self) -> i64 {
         (self.tuning.fft_size / TICKS_PER_SYMBOL) as i64

@@ -23,14 +23,15 @@ pub(crate) struct Piece {
 
 impl Cover {
     /// For samples of some bands of one channeliser.
-    pub(crate) fn of<'a>(needed: impl Iterator<Item = (&'a Band, &'a Range<i64>)>) -> Self {
-        let in_ticks = |(band, samples): (&Band, &Range<i64>)| {
+    pub(crate) fn of<'a>(needed: impl Iterator<Item = (&'a Band, Range<i64>)>) -> Self {
+        let in_ticks = |(band, samples): (&Band, Range<i64>)| {
             let tick = band.tick();
             let last = (samples.end - 1).div_euclid(tick);
             (samples.start.div_euclid(tick), last, band.hop as i64 / tick)
         };
         let mut needed: Vec<_> = needed.filter(|it| !it.1.is_empty()).map(in_ticks).collect();
-        needed.sort_unstable();
+        // They come in long runs that are in order, which a stable sort merges.
+        needed.sort_by_key(|&(first, ..)| first);
         let (mut positions, mut next) = (Vec::new(), i64::MIN);
         for (first, last, hop) in needed {
             next = next.max(first);
@@ -70,7 +71,7 @@ mod tests {
             [Bandwidth::Prb6, Bandwidth::Prb100].map(|it| channeliser.band(0.0, it));
         let needed =
             [(&wide, 16_100..20_480), (&narrow, -20..100), (&narrow, 1700..1800), (&wide, 9..9)];
-        let cover = Cover::of(needed.iter().map(|(band, samples)| (*band, samples)));
+        let cover = Cover::of(needed.into_iter());
         assert_eq!(cover.0, [-2, 100, 114]);
         let pieces = cover.pieces(&narrow, 100..1900).map(|it| (it.block, it.first, it.within));
         assert!(pieces.eq([(0, 100, 132..224), (1, 1600, 0..224), (2, 1824, 0..76)]));

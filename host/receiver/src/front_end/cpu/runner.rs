@@ -10,7 +10,7 @@ use rayon::prelude::*;
 
 use super::pdsch;
 use super::rebuild::Kept;
-use super::subframe::{demodulate, samples_read};
+use super::subframe::demodulate;
 use crate::estimate::{ChannelMemory, Demodulator};
 use crate::front_end::canceller::{Canceller, Neighbours};
 use crate::front_end::filterbank::Filterbank;
@@ -92,7 +92,7 @@ impl CpuFrontEnd {
                 let ofdm = cell.model.ofdm(band.tuning());
                 needed.extend(cell.subframes.iter().flat_map(|subframe| {
                     let shared = self.canceller.neighbours(cell, &ofdm, subframe.count).shared;
-                    samples_read(cell, subframe, (&ofdm, shared))
+                    cell.samples_read(subframe, (&ofdm, shared))
                 }));
             }
             needed

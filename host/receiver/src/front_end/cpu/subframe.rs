@@ -1,7 +1,6 @@
 //! From the samples of one subframe to its grids and measurements.
 
 use std::cell::RefCell;
-use std::ops::Range;
 use std::sync::Arc;
 
 use goshawk_lte::pcfich::Cfi;
@@ -16,40 +15,13 @@ use crate::front_end::{
     CcePower, CellStep, Control, ControlMap, Demodulated, Elements, GridRequest, Grids, Keep,
     Observation, Round, SubframeStep,
 };
-use crate::signal::{Ofdm, Window};
+use crate::signal::Window;
 
 /// What the canceller keeps of a subframe.
 type ForCanceller = (Kept, Option<SymbolSet>);
 
 thread_local! {
     pub(super) static SCRATCH: RefCell<Scratch> = RefCell::default();
-}
-
-/// The samples of the recording that a subframe's estimate reads, beyond the symbols that are `shared`.
-pub(super) fn samples_read<'a>(
-    cell: &'a CellStep,
-    subframe: &SubframeStep,
-    (ofdm, shared): (&'a Ofdm, Option<&'a SymbolSet>),
-) -> impl Iterator<Item = Range<i64>> + use<'a> {
-    let (model, count) = (&cell.model, subframe.count);
-    let checks_for_mbsfn = cell.checks_for_mbsfn(count, Cfi::ALL[0]);
-    let (first, last) = match cell.is_brief(subframe) && !checks_for_mbsfn && !cell.measures_power {
-        true => (0, cell.longest_control_region() as i32 - 1),
-        false => model.reach(&cell.symbols(subframe)),
-    };
-    let cp = model.cell.cp;
-    let mut regions =
-        subframe.control.iter().flat_map(|plan| plan.regions.as_flattened()).flatten();
-    let has_short_tti = cell.round == Round::First && regions.any(|it| !it.short_tti.is_empty());
-    let is_read = move |&symbol: &i32| {
-        let is_control = (0..cell.longest_control_region() as i32).contains(&symbol);
-        let is_measured = cell.measures_power && symbol == model.power_symbol();
-        (has_short_tti || is_control || is_measured || model.ports_in(symbol).next().is_some())
-            && shared.is_none_or(|shared| shared.as_seen_by(ofdm, (count, symbol)).is_none())
-    };
-    let prefix = model.clock.samples(cp.prefix_ts(0));
-    let start = move |symbol: i32| model.clock.symbol_start(cp, count, symbol);
-    (first..=last).filter(is_read).map(move |it| (start(it) - prefix) as i64..start(it + 1) as i64)
 }
 
 /// `None` if its control region lies in a gap of the input.

@@ -67,7 +67,7 @@ impl DeviceState {
         let all_bands = mem::take(&mut recording.input.bands_hz);
         recording.fill(&mut tasks.direct);
         recording.input.bands_hz = all_bands;
-        recording.channelise(&bank.channeliser, &bank.bands, &tasks.filtered);
+        recording.channelise((&bank.channeliser, &bank.bands), &tasks.cover(bank), &tasks.filtered);
         let program = &mut recording.program;
         tasks.dispatch(program);
         program.reserve(Store::Memory, heap.bytes());
@@ -98,11 +98,14 @@ impl Planner<'_, '_> {
         }
         let mut pending = Vec::new();
         for (index, step) in cell.subframes.iter().enumerate() {
+            let neighbours = canceller.neighbours(cell, ofdm, step.count);
+            if let Some(band) = band {
+                let read = cell.samples_read(step, (ofdm, neighbours.shared));
+                self.tasks.read.extend(read.map(|samples| (band, samples)));
+            }
             let Some(sample) = cell.held_start(window, step.count) else { continue };
-            let (source, is_downlink) = (
-                (ofdm, band, canceller.neighbours(cell, ofdm, step.count)),
-                model.kind(step.count) != SubframeKind::Uplink,
-            );
+            let (source, is_downlink) =
+                ((ofdm, band, neighbours), model.kind(step.count) != SubframeKind::Uplink);
             let mut symbols = Symbols::new(self, (cell, &template), source, step);
             if step.control.is_some() && is_downlink {
                 let (elapsed, delay) =

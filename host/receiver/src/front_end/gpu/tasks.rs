@@ -1,12 +1,15 @@
 //! The tasks of one step. Each struct has a twin in `kernels/src/front_end`, which documents its fields.
 
+use std::ops::Range;
+
 use bytemuck::{Pod, Zeroable};
 use goshawk_engine::compute::{Program, Store};
 use goshawk_kernels::front_end as shaders;
 
 use crate::device::{NONE, Ramp, Stretch, Wanted};
 use crate::estimate::{SYMBOLS, TRIPLES};
-use crate::signal::COMB_OFFSETS;
+use crate::front_end::filterbank::Filterbank;
+use crate::signal::{COMB_OFFSETS, Cover};
 
 pub(super) const SLOTS: usize = (SYMBOLS.end - SYMBOLS.start) as usize;
 
@@ -101,6 +104,8 @@ pub(super) struct Tasks {
     /// The FFT windows that come straight from the recording, and those from the channeliser.
     pub(super) direct: Vec<Stretch>,
     pub(super) filtered: Vec<Wanted>,
+    /// The samples of the recording that the twin would read of each band.
+    pub(super) read: Vec<(usize, Range<i64>)>,
     pub(super) subframes: Vec<Subframe>,
     pub(super) rebuild_crs: Vec<RebuildCrs>,
     pub(super) rebuild_control: Vec<RebuildControl>,
@@ -121,6 +126,14 @@ pub(super) struct Tasks {
 }
 
 impl Tasks {
+    /// The channeliser's blocks. They are the twin's, since what the notch of a tone takes out
+    /// depends on where a block begins.
+    pub(super) fn cover(&self, Filterbank { bands, .. }: &Filterbank) -> Cover {
+        let read = self.read.iter().map(|(band, it)| (&bands[*band], bands[*band].samples_of(it)));
+        let windows = self.filtered.iter().map(|(band, it)| (&bands[*band], it.samples.clone()));
+        Cover::of(read.chain(windows))
+    }
+
     /// Records all that follows the FFT windows.
     pub(super) fn dispatch(&self, program: &mut Program) {
         let subframes: Vec<u32> = (0..self.subframes.len() as u32).collect();
