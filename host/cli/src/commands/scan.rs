@@ -69,17 +69,24 @@ impl Args {
         open: impl FnOnce(&InputArgs) -> anyhow::Result<Source>,
         mut warn: impl FnMut(&str) + Send,
     ) -> anyhow::Result<(Summary, StreamInfo)> {
-        if let Some(band_hz) = &self.band_hz {
-            return self.sweep(band_hz);
-        }
-        let mut source = open(&self.input)?;
-        let mut options = self.search.options(source.info())?;
-        options.duration_s = options.duration_s.or(self.input.is_radio().then_some(RADIO_S));
-        let scan = || goshawk_receiver::scan_with(&mut source, &options, &mut warn);
-        let (found, input) = (self.search.pool()?.install(scan)?, source.info().clone());
+        let (found, input) = match &self.band_hz {
+            Some(band_hz) => self.sweep(band_hz)?,
+            None => self.search(open(&self.input)?, &mut warn)?,
+        };
         let warnings = found.cells.iter().filter_map(|cell| output::band_warning(cell, &input));
         warnings.for_each(|line| warn(&line));
         Ok((found, input))
+    }
+
+    fn search(
+        &self,
+        mut source: Source,
+        warn: impl FnMut(&str) + Send,
+    ) -> anyhow::Result<(Summary, StreamInfo)> {
+        let mut options = self.search.options(source.info())?;
+        options.duration_s = options.duration_s.or(self.input.is_radio().then_some(RADIO_S));
+        let scan = || goshawk_receiver::scan_with(&mut source, &options, warn);
+        Ok((self.search.pool()?.install(scan)?, source.info().clone()))
     }
 
     fn sweep(&self, band_hz: &Range<f64>) -> anyhow::Result<(Summary, StreamInfo)> {
