@@ -90,7 +90,7 @@ impl CellPlan {
         signalled: Cfi,
     ) -> Option<SubframePlan> {
         let Settings { cell, tdd, config, ues, .. } = &self.settings;
-        let may_be_mbsfn = !config.has_mbsfn() && signalled.symbols(cell.bandwidth) <= 2;
+        let may_be_mbsfn = signalled.symbols(cell.bandwidth) <= 2;
         let kind = match config.kind(*tdd, time) {
             SubframeKind::Downlink if crs_end_early && may_be_mbsfn => SubframeKind::Mbsfn,
             kind => kind,

@@ -32,6 +32,7 @@ pub(super) struct Lockstep {
     /// What every cell keeps, unless it is alone.
     pub(super) keep: Keep,
     pub(super) measures_power: bool,
+    pub(super) looks_for_mbsfn: bool,
     pub(super) gpu: GpuFrontEnd,
     twin: CpuFrontEnd,
     pub(super) deviations: Deviations,
@@ -92,6 +93,7 @@ impl Lockstep {
             route: Route::Filtered { centre_hz: first.offset_hz, bandwidth: first.cell.bandwidth },
             keep: Keep::AllCrs,
             measures_power: true,
+            looks_for_mbsfn: true,
             gpu: GpuFrontEnd::new(device.clone(), true),
             twin: CpuFrontEnd::default(),
             deviations: Deviations::default(),
@@ -164,7 +166,7 @@ impl Lockstep {
             cancel: cancelled.map(|it| CellId(it as u64)).collect(),
             keep: if is_first && self.cells.len() > 1 { self.keep } else { Keep::Nothing },
             measures_power: is_first && self.measures_power,
-            looks_for_mbsfn: true,
+            looks_for_mbsfn: self.looks_for_mbsfn,
         }
     }
 

@@ -126,9 +126,11 @@ fn tdd_mbsfn_an_extended_prefix_and_a_fast_channel() {
     extended.cell.cp = CyclicPrefix::Extended;
     fast.fading = Some(Fading::new(Profile::Etu, 700.0));
     on_device(|device| {
-        for cell in [tdd, mbsfn, extended, fast] {
+        let known = (mbsfn.clone(), false);
+        let unknown = [tdd, mbsfn, extended, fast].map(|cell| (cell, true));
+        for (cell, looks_for_mbsfn) in unknown.into_iter().chain([known]) {
             let mut lockstep = lockstep(device, &scenario(3.84e6, 1, vec![cell]));
-            lockstep.measures_power = false;
+            (lockstep.measures_power, lockstep.looks_for_mbsfn) = (false, looks_for_mbsfn);
             assert_twins(lockstep);
         }
     });
