@@ -17,7 +17,7 @@ fn keep_freed_pages() {
     /// `mi_option_purge_delay` of `mimalloc.h`, which the crate does not name.
     const PURGE_DELAY_MS: libmimalloc_sys::mi_option_t = 15;
     // SAFETY: No other thread has been started.
-    unsafe { libmimalloc_sys::mi_option_set(PURGE_DELAY_MS, 60_000) };
+    unsafe { libmimalloc_sys::mi_option_set_default(PURGE_DELAY_MS, 60_000) };
 }
 
 /// While adapters are listed, Mesa looks for a Wayland compositor. Outside a desktop session

@@ -192,6 +192,15 @@ fn a_sweep_lists_each_cell_of_a_band_once_and_none_that_is_folded_in() {
 
 #[test]
 #[cfg_attr(not(feature = "soapy"), ignore = "needs the feature soapy")]
+fn a_sweep_warns_of_a_cell_whose_sib1_names_another_band() {
+    let mut air = Air::new(796e6, 1.92e6, "--prb 6 --band 20 --duration 0.2");
+    air.radio = air.radio.replace("centre=796000000", "centre=465000000");
+    let run = air.run("scan RADIO,most_rate=2.4e6 --band 31");
+    assert!(run.stderr.contains("names band 20, but 465.000 MHz"), "{run:?}");
+}
+
+#[test]
+#[cfg_attr(not(feature = "soapy"), ignore = "needs the feature soapy")]
 fn what_a_radio_cannot_do_is_named() {
     let air = Air::narrow();
     for (line, status, cause) in [
