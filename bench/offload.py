@@ -8,6 +8,7 @@ import tempfile
 import time
 from contextlib import suppress
 from pathlib import Path
+from statistics import median
 
 from processes import GOSHAWK, build, decode_flags, goshawk, identity, rows, synth
 from scenes import ROUNDS, SCENES
@@ -31,13 +32,20 @@ def host_seconds(process: subprocess.Popen[bytes]) -> float:
     return sum(by_thread.values()) / 1e9
 
 
+def cpu_seconds(meta: Path) -> list[float]:
+    with tempfile.TemporaryFile() as out:
+        return [goshawk("decode", meta, *decode_flags(1), stdout=out).cpu_s for _ in range(ROUNDS)]
+
+
 def measure(meta: Path, folder: Path) -> str:
     trace, summary = folder / "trace.jsonl", folder / "summary.txt"
-    cpu_s = min(goshawk("decode", meta, *decode_flags(1)).cpu_s for _ in range(ROUNDS))
+    on_cpu = cpu_seconds(meta)
     flags = ["--backend=gpu", "--front-end=gpu", "--threads=1", "--format=jsonl"]
     with trace.open("wb") as out, summary.open("wb") as err:
         process = subprocess.Popen([GOSHAWK, "decode", meta, *flags], stdout=out, stderr=err)
         host_s = host_seconds(process)
+    # A GPU's run is too long to repeat, so it is set against the usual time around it, not the best.
+    cpu_s = median(on_cpu + cpu_seconds(meta))
     traffic = re.search(r"[\d.]+ MB up, [\d.]+ MB down", summary.read_text())
     if process.returncode or not traffic:
         raise SystemExit(summary.read_text())
