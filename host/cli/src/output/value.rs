@@ -31,7 +31,7 @@ macro_rules! integer_values {
             fn plain(self, out: &mut Vec<u8>) {
                 match self {
                     0..10 => out.push(b'0' + self as u8),
-                    10..100 => out.extend_from_slice(&[self / 10, self % 10].map(|it| b'0' + it as u8)),
+                    10..100 => out.extend([self / 10, self % 10].map(|it| b'0' + it as u8)),
                     _ => itoa::Buffer::new().format(self).plain(out),
                 }
             }
