@@ -111,7 +111,8 @@ struct Returns {
 
 impl Record {
     /// The chance of a DCI for this RNTI in any one subframe, by its sightings other than `own`.
-    fn rate(&self, own: Option<u64>, subframe: i64, cost_of_being_active: f32) -> f32 {
+    fn rate(&self, own: Option<u64>, subframe: i64, newcomer_cost: f32) -> f32 {
+        let cost_of_being_active = newcomer_cost - STAY_SUBFRAMES.log2();
         let support: f32 = self.others(own).map(|sighting| sighting.support_at(subframe)).sum();
         let is_active =
             if support > 0.0 { 1.0 / (1.0 + (cost_of_being_active - support).exp2()) } else { 0.0 };
@@ -209,10 +210,7 @@ impl History {
 
     /// Gives log2 of the odds that a finding of `subframe` was sent.
     pub(super) fn odds(&self, catalogue: &Catalogue, subframe: i64) -> impl Fn(&Finding) -> f32 {
-        let (newcomer_cost, cost_of_being_active) = (
-            newcomer_cost(self.newcomers, subframe),
-            cost_of_being_active(self.newcomers, subframe),
-        );
+        let cost_if_new = newcomer_cost(self.newcomers, subframe);
         move |finding| match finding.addressee {
             Addressee::Configured => {
                 let record = self.records.get(&finding.rnti).copied().unwrap_or_default();
@@ -222,11 +220,11 @@ impl History {
             Addressee::Broadcast => finding.broadcast_odds(),
             Addressee::Unknown => {
                 let format_cost = self.format_cost(catalogue, finding);
-                let as_newcomer = (finding.margin - format_cost - newcomer_cost)
+                let as_newcomer = (finding.margin - format_cost - cost_if_new)
                     .min(finding.lead - RIVAL_ADVANTAGE);
                 self.records.get(&finding.rnti).map_or(as_newcomer, |record| {
                     let own = Some(fingerprint(finding));
-                    let rate = record.rate(own, subframe, cost_of_being_active)
+                    let rate = record.rate(own, subframe, cost_if_new)
                         * record.quiet(own, subframe).map_or(1.0, |it| self.return_factor(it));
                     let against_noise =
                         finding.margin - record.habit_cost(finding, format_cost) + rate.log2();
@@ -242,7 +240,7 @@ impl History {
         let record = self.records.entry(finding.rnti).or_default();
         if finding.addressee == Addressee::Unknown {
             if let Some(quiet) = record.quiet(own, subframe)
-                && record.rate(own, subframe, cost_of_being_active(newcomers, subframe)) >= 1e-4
+                && record.rate(own, subframe, newcomer_cost(newcomers, subframe)) >= 1e-4
             {
                 self.returns[quiet as usize].observed += 1.0;
             }
@@ -265,10 +263,8 @@ impl History {
             return;
         }
         self.aged = subframe;
-        let (cost, kept) = (
-            cost_of_being_active(self.newcomers, subframe),
-            (-elapsed / FORGET_AFTER as f32).exp(),
-        );
+        let (cost, kept) =
+            (newcomer_cost(self.newcomers, subframe), (-elapsed / FORGET_AFTER as f32).exp());
         // In order, so that the sums round alike on every machine.
         let mut in_order: Vec<_> = self.records.iter().collect();
         in_order.sort_unstable_by_key(|&(&rnti, _)| rnti);
@@ -328,10 +324,6 @@ impl History {
 fn newcomer_cost(newcomers: Activity, subframe: i64) -> f32 {
     let rate = newcomers.at(subframe) / ACTIVITY_SUBFRAMES + LEAST_NEWCOMER_RATE;
     COST_OF_A_NEWCOMER - rate.log2()
-}
-
-fn cost_of_being_active(newcomers: Activity, subframe: i64) -> f32 {
-    newcomer_cost(newcomers, subframe) - STAY_SUBFRAMES.log2()
 }
 
 /// The UE-specific sizes whose hypotheses add up to more than `least` of `weight`.

@@ -188,6 +188,7 @@ fn normalise(evidence: &mut [f32], prior: &Prior, least: f32) {
 /// In eight partial sums, which the compiler can keep in a vector.
 #[inline]
 fn dot(a: &[f32], b: &[f32]) -> f32 {
+    // A format of one transmission mode has its hypotheses in runs of one.
     if let ([a], [b]) = (a, b) {
         return a * b;
     }

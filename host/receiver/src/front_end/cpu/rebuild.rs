@@ -37,6 +37,7 @@ impl Kept {
             let first = first_cce * RES_PER_CCE;
             let pairs = scrambled.as_chunks_mut::<2>().0.iter_mut().zip(bits.as_chunks::<2>().0);
             for ((out, bits), entry) in pairs.zip(&map[first..]) {
+                // One word is quicker than two bytes.
                 let flips = u16::from(entry.is_inverted(0)) | u16::from(entry.is_inverted(1)) << 8;
                 *out = (u16::from_le_bytes(*bits) ^ flips).to_le_bytes();
             }
